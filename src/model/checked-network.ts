@@ -109,7 +109,7 @@ export async function openCheckedNetwork(
   const runtime = await startRuntime({ placement, nodeGpu, modelBytes });
   const memoryBytes = memoryOfGraph(graph);
   checkFits(files.name, memoryBytes, runtime.devices.model);
-  const plan = planTraining(graph, limits);
+  const plan = planTraining(graph, runtime.devices.model, limits);
   onPlanned?.(runtime.objectiveBackend, plan.vocabulary);
   const inputs = new DecoderInputs(graph, metadata);
 

@@ -25,7 +25,11 @@ export interface TokenBlock {
   positions: number[];
   /** [rows, cached and new tokens] */
   mask: Uint8Array;
+  /** [rows]: the tokens before the padding. Given when the rows have no cache. */
+  lengths?: number[];
 }
+
+export type NewTokens = Pick<TokenBlock, 'rows' | 'tokens' | 'positions'>;
 
 const PAST = 'past_key_values';
 const KNOWN_INPUTS = [
@@ -52,6 +56,7 @@ export function blockFromStart(rows: readonly (readonly number[])[]): TokenBlock
     tokens: rows.flatMap((row) => columns.map((position) => row[position] ?? 0)),
     positions: rows.flatMap(() => columns),
     mask: new Uint8Array(rows.length * length).fill(1),
+    lengths: rows.map((row) => row.length),
   };
 }
 
@@ -89,8 +94,9 @@ export class DecoderInputs {
     }
   }
 
-  /** Everything but the cache. */
-  tokenFeeds({ rows, tokens, positions, mask }: TokenBlock): Feeds {
+  /** Everything but the cache. `newTokens` are the block's, unless its distinct ones stand in. */
+  tokenFeeds(block: TokenBlock, newTokens: NewTokens = block): Feeds {
+    const { rows, tokens, positions } = newTokens;
     const integers = (
       name: string,
       values: ArrayLike<number>,
@@ -105,7 +111,7 @@ export class DecoderInputs {
     return Object.fromEntries([
       integers('input_ids', tokens),
       integers('position_ids', positions),
-      integers('attention_mask', mask),
+      integers('attention_mask', block.mask, [block.rows, block.mask.length / block.rows]),
       // Zero keeps every position.
       integers('num_logits_to_keep', [0], []),
       integers('logits_to_keep', [0], []),

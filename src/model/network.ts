@@ -3,6 +3,7 @@ import type { Backend, Floats } from '../backend/backend.ts';
 import { type Releasable, scoped } from '../common/scope.ts';
 import { GRADIENT_ROWS, HIDDEN_GRADIENT } from '../onnx/backward.ts';
 import { EMBEDDINGS } from '../onnx/cut.ts';
+import { TOKEN_OF_SLOT } from '../onnx/distinct-tokens.ts';
 import type { LoraSite } from '../onnx/lora.ts';
 import { SELECTED_HIDDEN, SELECTED_POSITIONS, type TrainingPlan } from '../onnx/plan.ts';
 import { VOCABULARY_FUNCTIONS } from '../onnx/vocabulary.ts';
@@ -10,6 +11,7 @@ import type { BoundAdapter } from './adapter.ts';
 import type { DecoderInputs, TokenBlock } from './decoder-inputs.ts';
 import type { Runtime } from './runtime.ts';
 import { type Feeds, type FloatValue, releaseValues, Session, type Value } from './session.ts';
+import { distinctTokens } from './shared-prefixes.ts';
 
 /** By the name of the input that it is fed to: [rows, heads, tokens, head size]. */
 export type Cache = Record<string, FloatValue>;
@@ -95,9 +97,11 @@ export class Network {
     if (!session) throw new Error('The model has been released.');
     const held: Record<string, FloatValue> = {};
     const release = (): void => releaseValues(held);
+    const distinct = session.inputs.includes(TOKEN_OF_SLOT) ? distinctTokens(block) : undefined;
+    const newTokens = distinct?.newTokens ?? block;
     try {
       if (session.inputs.includes(EMBEDDINGS)) {
-        const { tokens, rows } = block;
+        const { tokens, rows } = newTokens;
         const data = await this.apply('embed', {
           data: Int32Array.from(tokens),
           dims: [tokens.length],
@@ -108,7 +112,8 @@ export class Network {
         };
       }
       const feeds: Feeds = {
-        ...this.inputs.tokenFeeds(block),
+        ...this.inputs.tokenFeeds(block, newTokens),
+        ...distinct?.feeds,
         ...(past ?? this.inputs.emptyCache(block.rows)),
         ...adapter.feeds,
         ...held,

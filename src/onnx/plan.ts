@@ -2,6 +2,7 @@
 import { type BackwardStage, generateBackward } from './backward.ts';
 import { GraphBuilder } from './builder.ts';
 import { cutModel } from './cut.ts';
+import { onDistinctTokens } from './distinct-tokens.ts';
 import { type Graph, subgraph } from './graph.ts';
 import { insertLora, type LoraSite } from './lora.ts';
 import { normalise } from './normalise.ts';
@@ -42,8 +43,14 @@ export interface TrainingPlan {
 }
 
 /** Throws an InputError that names the node when the graph cannot be trained. */
-export function planTraining(original: Graph, limits = DEFAULT_LIMITS): TrainingPlan {
-  const model = cutModel(normalise(original));
+export function planTraining(
+  original: Graph,
+  provider: 'wasm' | 'webgpu' = 'wasm',
+  limits = DEFAULT_LIMITS,
+): TrainingPlan {
+  const cut = cutModel(normalise(original));
+  // It adds four dispatches a layer to every decoded token, which is what a GPU's time goes to.
+  const model = provider === 'wasm' ? onDistinctTokens(cut) : cut;
   const { hidden, width, vocabulary } = model;
   const { graph, sites } = insertLora(model.trunk, limits.largestMerged);
   const weights = sites.reduce((sum, site) => sum + site.inputWidth * site.outputWidth, 0);

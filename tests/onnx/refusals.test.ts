@@ -23,6 +23,7 @@ test.each([
   ['Sigmoid', { op: 'MatMulInteger' }, /MatMulInteger node ".+" rounds .* Use model_q4\.onnx/],
   ['GroupQueryAttention', { attributes: { local_window_size: 4 } }, /uses a sliding window/],
   ['GroupQueryAttention', { attributes: { softcap: { float: 30 } } }, /uses soft-capped scores/],
+  ['Sigmoid', { op: 'Gather' }, /Gather node ".+" takes something other than rows of a matrix/],
   ['MatMulNBits', { attributes: { bits: 2 } }, /has 2-bit weights/],
   ['SkipSimplifiedLayerNormalization', { attributes: { axis: 0 } }, /more than the last axis/],
 ])('%s changed to %o', async (op, change, message) => {

@@ -131,6 +131,7 @@ export const RULE_CASES = [
   use('Unsqueeze', 'plain', [x(2, 3), ints(1)]),
   use('Expand', 'new and stretched axes', [x(3, 1), ints(2, 3, 4)]),
   use('Slice', 'two axes, wrapped and clamped', [x(4, 5), ints(1, -3), ints(3, 1000), ints(0, -1)]),
+  use('Gather', 'rows taken twice and never', [known(x(4, 3)), int32([2, 0, 2, -1, 2, 0], [2, 3])]),
   use('Transpose', 'a cycle', [x(2, 3, 4)], { perm: [1, 2, 0] }),
   use('Transpose', 'reversed', [x(2, 3, 4)]),
   use('Concat', 'three parts', [x(2, 1), frozen(2, 2), x(2, 3)], { axis: -1 }),

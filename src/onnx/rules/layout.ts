@@ -48,6 +48,20 @@ function sliceGradient({ builder, node, gradient }: RuleContext): string {
   }, gradient);
 }
 
+/** Adds each row of the gradient to the row of the matrix that it was taken from. */
+function gatherGradient({ builder, node, gradient }: RuleContext): string {
+  const [matrix, indices] = node.inputs;
+  if (intAttribute(node, 'axis', 0) !== 0 || builder.knownDims(matrix)?.length !== 2) {
+    throw untrainable(node, 'takes something other than rows of a matrix');
+  }
+  const rows = builder.op('Flatten', [gradient], { axis: -1 });
+  const targets = builder.op('Expand', [builder.reshape(indices, [-1, 1]), builder.shape(rows)]);
+  // Not ScatterND, whose threads race when an index repeats.
+  return builder.op('ScatterElements', [zeros(builder, builder.shape(matrix)), targets, rows], {
+    reduction: 'add',
+  });
+}
+
 export const layoutRules: Rules = {
   Identity: unchanged,
   Cast: unchanged,
@@ -56,6 +70,7 @@ export const layoutRules: Rules = {
   Squeeze: reshaped,
   Unsqueeze: reshaped,
   Expand: ({ builder, node, gradient }) => [() => sumToShapeOf(builder, gradient, node.inputs[0])],
+  Gather: (context) => [() => gatherGradient(context)],
   Slice: (context) => [() => sliceGradient(context)],
   Transpose: ({ builder, node, gradient }) => [
     () => {
