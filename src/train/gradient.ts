@@ -80,8 +80,6 @@ export async function measure(
   student: BoundAdapter,
 ): Promise<void> {
   const { network } = context.model;
-  // Like the sampler, this reads the logits where they are, which spares moving them.
-  const inPlace = { ...context, model: { ...context.model, objectiveBackend: network.backend } };
   for (const batch of microBatches(context, examples)) {
     await interruptionPoint(context.signal);
     await scoped(async (own) => {
@@ -92,8 +90,9 @@ export async function measure(
           batch.map(([example]) => studentSequence(example)),
         ),
       );
-      // GRPO's kernel reads the student alone; its gradient goes unused.
-      const lossOf = grpoLoss(inPlace, toMicroBatch(batch, pass, 0));
+      // GRPO's kernel reads the student alone; its gradient goes unused. Like the sampler, it runs
+      // where the logits are, which spares moving them.
+      const lossOf = grpoLoss(context, toMicroBatch(batch, pass, 0), network.backend);
       const outputs: TokenFigures[] = [];
       for (const range of rowRanges(network, pass)) {
         const { gradient, entropy, studentLogProbs } = await lossOf(range);

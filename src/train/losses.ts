@@ -3,7 +3,7 @@ import type { Backend, Floats, LossOutput } from '../backend/backend.ts';
 import { interruptionPoint } from '../common/interrupt.ts';
 import { type Own, scoped } from '../common/scope.ts';
 import type { BoundAdapter } from '../model/adapter.ts';
-import type { TrunkPass } from '../model/network.ts';
+import type { Network, TrunkPass } from '../model/network.ts';
 import { logitsOf, readResponses, type RowRange, type Sequence } from '../model/responses.ts';
 import type { Example } from './examples.ts';
 import type { StepContext } from './rollouts.ts';
@@ -51,7 +51,8 @@ async function moved(values: Floats, from: Backend, to: Backend): Promise<Floats
 
 /** Runs `kernel` on the objective's back end, where `logits` puts a pass's logits for it. */
 function onObjectiveBackend(
-  { model: { network, objectiveBackend } }: StepContext,
+  network: Network,
+  objectiveBackend: Backend,
   range: RowRange,
   kernel: (logits: (pass: TrunkPass) => Promise<Floats>) => Promise<LossOutput>,
 ): Promise<LossOutput> {
@@ -63,10 +64,14 @@ function onObjectiveBackend(
   });
 }
 
-export function grpoLoss(context: StepContext, batch: MicroBatch): RangeLoss {
-  const { objectiveBackend, network } = context.model;
+export function grpoLoss(
+  { model, config }: StepContext,
+  batch: MicroBatch,
+  objectiveBackend = model.objectiveBackend,
+): RangeLoss {
+  const { network } = model;
   return ({ start, end }) =>
-    onObjectiveBackend(context, { start, end }, async (logits) =>
+    onObjectiveBackend(network, objectiveBackend, { start, end }, async (logits) =>
       objectiveBackend.grpo(
         {
           vocabulary: network.vocabulary,
@@ -76,7 +81,7 @@ export function grpoLoss(context: StepContext, batch: MicroBatch): RangeLoss {
           advantages: batch.advantages.subarray(start, end),
           rolloutLogProbs: batch.rolloutLogProbs?.subarray(start, end),
         },
-        { ...GRPO_CLIPS, temperature: context.config.temperature },
+        { ...GRPO_CLIPS, temperature: config.temperature },
       ),
     );
 }
@@ -100,7 +105,7 @@ export async function distillationLoss(
     batch.examples.map((example) => referenceSequence(context, example)),
   );
   return ({ start, end }) =>
-    onObjectiveBackend(context, { start, end }, async (logits) =>
+    onObjectiveBackend(network, objectiveBackend, { start, end }, async (logits) =>
       objectiveBackend.distill(
         {
           vocabulary: network.vocabulary,
