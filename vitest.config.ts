@@ -1,6 +1,6 @@
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
-import { chromiumLaunchOptions } from './scripts/browser.js';
+import { chromiumLaunchOptions, findChromium } from './scripts/browser.js';
 import { nodeBundle } from './scripts/node-bundle-plugin.js';
 
 const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
@@ -16,6 +16,8 @@ export default defineConfig({
         test: {
           ...timeouts,
           name: 'unit',
+          // The command line borrows its software adapter, and does not look among Playwright's files.
+          env: { CHROMIUM_PATH: findChromium() ?? '' },
           include: ['tests/**/*.test.{ts,tsx}'],
           exclude: ['tests/**/*.webgpu.test.ts', 'tests/e2e/**', 'tests/real/**'],
         },
