@@ -3,7 +3,7 @@ import { InputError } from '../common/errors.ts';
 import { gradientError } from '../model/check-gradient.ts';
 import { openCheckedNetwork } from '../model/checked-network.ts';
 import type { ModelFiles } from '../model/files.ts';
-import { gigabytes } from '../model/memory.ts';
+import { gibibytes } from '../model/memory.ts';
 import { readMetadata } from '../model/metadata.ts';
 import { readTokenizer } from '../model/tokenizer.ts';
 import { modelFiles } from './open-model.ts';
@@ -71,7 +71,7 @@ function inWords(result: ModelCheck): string {
     'Gradient against finite differences': result.gradientError.toExponential(1),
     'Adapted projections': String(result.projections),
     Vocabulary: String(result.vocabulary),
-    'Memory for training, estimated': gigabytes(result.estimatedMemoryBytes),
+    'Memory for training, estimated': gibibytes(result.estimatedMemoryBytes),
   });
 }
 

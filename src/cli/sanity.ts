@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { gigabytes } from '../model/memory.ts';
+import { gibibytes } from '../model/memory.ts';
 import { questionsFor } from '../train/question-source.ts';
 import { sanityCheck, type SanityReport } from '../train/sanity.ts';
 import { addRunOptions, openRun, type RunFlags } from './open-run.ts';
@@ -13,7 +13,7 @@ function inWords(report: SanityReport, peakMemoryBytes: number): string {
     'Rollouts with feedback': fixed(report.feedbackCoverage),
     'Target’s mass in the top K': fixed(report.topKMass),
     'Time a step': `${report.secondsPerStep.toFixed(2)} s`,
-    'Peak memory of the process': gigabytes(peakMemoryBytes),
+    'Peak memory of the process': gibibytes(peakMemoryBytes),
   });
   const updates = alignedRows([
     ['step', 'loss', 'entropy', 'gradient norm', 'update'],

@@ -6,14 +6,14 @@ import type { Graph } from '../onnx/graph.ts';
 import { elementCount } from '../onnx/tensor.ts';
 import type { DeviceReport } from './placement.ts';
 
-const GIGABYTE = 2 ** 30;
+const GIBIBYTE = 2 ** 30;
 /** The forward pass holds a layer's weights, and on WebGPU the backward pass holds them twice. */
 const LAYER_COPIES = 3;
 /** Activations, caches, logits and the optimiser, as the budgets bound them. */
-const MOST_WORKING_BYTES = 0.75 * GIGABYTE;
-const LEAST_WORKING_BYTES = 0.125 * GIGABYTE;
-/** A wasm heap ends at 4 GB. No API tells a GPU's memory, so it is taken to be at most 8 GB. */
-const LIMITS = { wasm: 4 * GIGABYTE, webgpu: 8 * GIGABYTE };
+const MOST_WORKING_BYTES = 0.75 * GIBIBYTE;
+const LEAST_WORKING_BYTES = 0.125 * GIBIBYTE;
+/** A wasm heap ends at 4 GiB. No API tells a GPU's memory, so it is taken to be at most 8 GiB. */
+const LIMITS = { wasm: 4 * GIBIBYTE, webgpu: 8 * GIBIBYTE };
 
 /** Both sizes are of the weights as they are loaded: float16 widened, and quantised ones as they are. */
 function trainingBytes(allBytes: number, vocabularyBytes: number): number {
@@ -57,14 +57,14 @@ export function memoryOfFiles({ fileBytes, precision, embeddingValues }: ExportS
   );
 }
 
-export function gigabytes(bytes: number): string {
-  return `${(bytes / GIGABYTE).toFixed(bytes < GIGABYTE ? 2 : 1)} GB`;
+export function gibibytes(bytes: number): string {
+  return `${(bytes / GIBIBYTE).toFixed(bytes < GIBIBYTE ? 2 : 1)} GiB`;
 }
 
 /** Throws an InputError when `bytes` cannot fit where the model would run. */
 export function checkFits(name: string, bytes: number, device: DeviceReport['model']): void {
   if (bytes <= LIMITS[device]) return;
   throw new InputError(
-    `Training ${name} takes about ${gigabytes(bytes)}, and the limit on ${device === 'wasm' ? 'WebAssembly' : 'WebGPU'} is ${gigabytes(LIMITS[device])}. Use a q4 or q4f16 export, or a smaller model.`,
+    `Training ${name} takes about ${gibibytes(bytes)}, and the limit on ${device === 'wasm' ? 'WebAssembly' : 'WebGPU'} is ${gibibytes(LIMITS[device])}. Use a q4 or q4f16 export, or a smaller model.`,
   );
 }

@@ -208,7 +208,7 @@ test('the sanity check, try-it and the adapter’s download', async () => {
   const sanity = page.getByRole('region', { name: 'Sanity check' });
   await sanity.getByText(/signal/).waitFor();
   const figures = await sanity.getByRole('definition').allInnerTexts();
-  expect(figures.join(' ')).toMatch(/^([\d.]+% ){4}[\d.]+ s [\d.]+ GB$/);
+  expect(figures.join(' ')).toMatch(/^([\d.]+% ){4}[\d.]+ s [\d.]+ GiB$/);
   expect(await sanity.getByRole('row').count()).toBeGreaterThan(2);
 
   await press(page, 'Train');

@@ -38,7 +38,7 @@ test('Qwen3-0.6B fits on wasm in 4 bits, and is refused in floats', () => {
     );
   expect(fits('q4', 919e6)).not.toThrow();
   expect(fits('q4f16', 570e6)).not.toThrow();
-  expect(fits('float16', 1.2e9)).toThrow(/takes about \d\.\d GB.*limit on WebAssembly.*Use a q4/);
+  expect(fits('float16', 1.2e9)).toThrow(/takes about \d\.\d GiB.*limit on WebAssembly.*Use a q4/);
   expect(fits('float32', 2.4e9)).toThrow(/takes about/);
 });
 

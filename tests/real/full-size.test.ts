@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { gigabytes } from '../../src/model/memory.ts';
+import { gibibytes } from '../../src/model/memory.ts';
 import { relativeError } from '../../src/model/probe.ts';
 import { openTab } from './tab.ts';
 import { python, qwen3Folder } from './workshop.ts';
@@ -54,7 +54,7 @@ test.each([
     const seconds = ((performance.now() - began) / 1000).toFixed(0);
     const { tab, gpu } = await memory();
     console.log(
-      `${label}: ${seconds} s; tab ${gigabytes(tab.now)}, peak ${gigabytes(tab.peak)}; GPU process ${gigabytes(gpu.now)}, peak ${gigabytes(gpu.peak)}`,
+      `${label}: ${seconds} s; tab ${gibibytes(tab.now)}, peak ${gibibytes(tab.peak)}; GPU process ${gibibytes(gpu.now)}, peak ${gibibytes(gpu.peak)}`,
     );
     return { ...result, tab, gpu };
   };
@@ -64,7 +64,7 @@ test.each([
     'load',
     `import('/tests/real/full-size-run.ts').then(async ({ open }) => (window.run = await open(...${where})).about)`,
   );
-  console.log(about.devices, about.checks, `estimate ${gigabytes(about.memoryBytes)}`);
+  console.log(about.devices, about.checks, `estimate ${gibibytes(about.memoryBytes)}`);
   expect(about.devices.objective).toBe('webgpu');
   if (placement === 'webgpu') expect(about.devices.model).toBe('webgpu');
 

@@ -1,6 +1,6 @@
 import { lazy, type ReactNode, Suspense } from 'react';
 import type { Comparison } from '../../model/checked-network.ts';
-import { gigabytes } from '../../model/memory.ts';
+import { gibibytes } from '../../model/memory.ts';
 import { QWEN3 } from '../../model/sources/pinned.ts';
 import { Button } from '../controls/Button.tsx';
 import { formatNumber } from '../format.ts';
@@ -30,7 +30,7 @@ function Caption({ model }: { model: string }): ReactNode {
   }
   const { checks, memoryBytes } = status;
   return [
-    `Loaded; training takes about ${gigabytes(memoryBytes)}.`,
+    `Loaded; training takes about ${gibibytes(memoryBytes)}.`,
     inWords(checks.cut, 'the untouched export’s'),
     checks.device && inWords(checks.device, 'WebAssembly’s'),
   ].join(' ');

@@ -1,5 +1,5 @@
 import { type ReactNode, useId, useState } from 'react';
-import { gigabytes } from '../../../model/memory.ts';
+import { gibibytes } from '../../../model/memory.ts';
 import { formatBytes } from '../../../model/sources/sizes.ts';
 import { missingBytes, type Variant } from '../../../model/sources/variants.ts';
 import { Button } from '../../controls/Button.tsx';
@@ -14,7 +14,7 @@ function factsOf({ bytes, cachedBytes, memoryBytes, embeddingValues }: Variant):
   return [
     bytes > 0 ? formatBytes(bytes) : 'size unknown',
     cachedBytes && cached,
-    bytes && embeddingValues && `about ${gigabytes(memoryBytes)} of memory to train`,
+    bytes && embeddingValues && `about ${gibibytes(memoryBytes)} of memory to train`,
   ]
     .filter(Boolean)
     .join(' · ');
@@ -37,7 +37,7 @@ function Warnings({ variant, device }: { variant: Variant; device: Offer['device
       )}
       {variant.memoryBytes > memoryBytes && (
         <Notice tone="warning" title="The tab may run out of memory.">
-          The browser reports {gigabytes(memoryBytes)} on this device.
+          The browser reports {gibibytes(memoryBytes)} on this device.
         </Notice>
       )}
     </>

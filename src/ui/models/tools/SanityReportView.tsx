@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { gigabytes } from '../../../model/memory.ts';
+import { gibibytes } from '../../../model/memory.ts';
 import { SETTING_KEYS } from '../../../train/config.ts';
 import type { SanityReport } from '../../../train/sanity.ts';
 import { SETTINGS } from '../../../train/settings-table.ts';
@@ -19,7 +19,7 @@ const orNone = (value: number | null, format: (value: number) => string): string
   value === null ? 'none' : format(value);
 
 function figuresOf({ report, config, measuredBytes }: SanityResult): [string, string, string?][] {
-  const estimate = gigabytes(report.estimatedMemoryBytes);
+  const estimate = gibibytes(report.estimatedMemoryBytes);
   return [
     ['Student’s accuracy', formatRate(report.studentAccuracy), 'student'],
     ['Teacher’s, given feedback', orNone(report.teacherAccuracy, formatRate), 'teacher'],
@@ -32,7 +32,7 @@ function figuresOf({ report, config, measuredBytes }: SanityResult): [string, st
     ['Time a step', `${formatNumber(report.secondsPerStep)} s`],
     measuredBytes === undefined
       ? ['Memory, estimated', estimate]
-      : [`Tab’s memory (${estimate} estimated)`, gigabytes(measuredBytes)],
+      : [`Tab’s memory (${estimate} estimated)`, gibibytes(measuredBytes)],
   ];
 }
 
