@@ -134,6 +134,8 @@ export async function openCheckedNetwork(
   const network = await Network.open(runtime, plan, inputs, () =>
     reach('preparing', ++opened / graphs),
   );
+  // The runtime has its own copy of every weight.
+  exported.release();
   try {
     const logits = await baseLogits(network);
     const device = runtime.gpu

@@ -1,12 +1,14 @@
 // An export's graph and weights, read from its files.
 import { InputError } from '../common/errors.ts';
+import type { Releasable } from '../common/scope.ts';
 import type { Graph } from '../onnx/graph.ts';
 import { readGraph } from '../onnx/read.ts';
 import { writeGraph, type WrittenGraph } from '../onnx/write.ts';
 import type { ModelFiles } from './files.ts';
 import { fingerprintOf } from './fingerprint.ts';
 
-export interface ModelExport {
+/** Once it is released, its graph has no weights. */
+export interface ModelExport extends Releasable {
   graph: Graph;
   /** A hash of the graph's file and its weights. */
   fingerprint: string;
@@ -16,6 +18,13 @@ export interface ModelExport {
 
 /** The runtime holds inline weights three times over as it loads, so larger ones are handed in apart. */
 const LARGEST_RAW_FILE = 256 * 2 ** 20;
+
+/** The collector can be minutes late, and a model's file would stay in memory beside a whole step. */
+function freeNow({ buffer }: Uint8Array): void {
+  // Node 20 has no `transfer`.
+  const own = buffer as { transfer?(length: number): unknown };
+  if (buffer.byteLength > 0) own.transfer?.(0);
+}
 
 export async function readExport(files: ModelFiles, signal?: AbortSignal): Promise<ModelExport> {
   const file = await files.read(files.graphPath, signal);
@@ -42,6 +51,10 @@ export async function readExport(files: ModelFiles, signal?: AbortSignal): Promi
         })),
       );
       return { model, externalData };
+    },
+    release() {
+      freeNow(model);
+      for (const { bytes } of graph.constants.values()) freeNow(bytes);
     },
   };
 }
