@@ -39,12 +39,15 @@ function contentOf(token: z.infer<typeof specialToken>): string {
 
 /** The most tokens that one character spans: it has up to four bytes. */
 const TOKENS_PER_CHARACTER = 4;
+/** The rollouts of a question mostly share their feedback, and so their teacher's prompt. */
+const REMEMBERED_TEXTS = 16;
 
 export class ChatTokenizer {
   /** The tokens that end a response. */
   readonly endTokens: ReadonlySet<number>;
   readonly hasChatTemplate: boolean;
   private readonly template: Template;
+  private readonly recent = new Map<string, number[]>();
   private texts: string[] = [];
 
   constructor(
@@ -79,7 +82,11 @@ export class ChatTokenizer {
   }
 
   encode(text: string): number[] {
-    return this.tokenizer.encode(text, { add_special_tokens: false }).ids;
+    const ids =
+      this.recent.get(text) ?? this.tokenizer.encode(text, { add_special_tokens: false }).ids;
+    if (this.recent.size === REMEMBERED_TEXTS) this.recent.clear();
+    this.recent.set(text, ids);
+    return [...ids];
   }
 
   /** Ids that have logits but no token, as Qwen3's last ones, give no text. */
