@@ -79,9 +79,11 @@ export class Network {
         await afterEachGraph?.();
       }
       network.trunkSession = await Session.open(runtime, plan.trunk, 'the model');
+      // For a small model on wasm, the optimiser lengthens the load and shortens no step.
+      const optimises = runtime.gpu !== undefined || plan.backward.length > 1;
       for (const { graph, ...stage } of plan.backward) {
         await afterEachGraph?.();
-        const session = await Session.open(runtime, graph, 'the backward pass');
+        const session = await Session.open(runtime, graph, 'the backward pass', { optimises });
         network.backwardSessions.push({ ...stage, session });
       }
       return network;
