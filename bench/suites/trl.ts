@@ -9,7 +9,7 @@ import { type Comparison, requireAgreement, speedUp } from '../comparison.ts';
 import type { Stretch } from '../in-page/runs.ts';
 import { benchTab } from '../tabs.ts';
 
-const [WARM_UP, STEPS, ROUNDS] = [3, 20, 5];
+const [WARM_UP, STEPS, ROUNDS] = [3, 20, 9];
 
 /** SDPO, which both have; ours reads the reference as well. */
 export async function* trl(): AsyncIterable<Comparison> {
