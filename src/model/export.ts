@@ -1,5 +1,6 @@
 // An export's graph and weights, read from its files.
 import { InputError } from '../common/errors.ts';
+import { free, readFreeable } from '../common/freeable.ts';
 import type { Releasable } from '../common/scope.ts';
 import type { Graph } from '../onnx/graph.ts';
 import { readGraph } from '../onnx/read.ts';
@@ -19,19 +20,12 @@ export interface ModelExport extends Releasable {
 /** The runtime holds inline weights three times over as it loads, so larger ones are handed in apart. */
 const LARGEST_RAW_FILE = 256 * 2 ** 20;
 
-/** The collector can be minutes late, and a model's file would stay in memory beside a whole step. */
-function freeNow({ buffer }: Uint8Array): void {
-  // Node 20 has no `transfer`.
-  const own = buffer as { transfer?(length: number): unknown };
-  if (buffer.byteLength > 0) own.transfer?.(0);
-}
-
 export async function readExport(files: ModelFiles, signal?: AbortSignal): Promise<ModelExport> {
   const file = await files.read(files.graphPath, signal);
   if (!file) throw new InputError(`${files.name} has no ${files.graphPath}.`);
   const folder = files.graphPath.replace(/[^/]*$/, '');
   const external = new Map<string, Blob | null>();
-  const model = new Uint8Array(await file.arrayBuffer());
+  const model = await readFreeable(file);
   const graph = await readGraph(model, files.graphPath, async (path) => {
     signal?.throwIfAborted();
     if (!external.has(path)) external.set(path, await files.read(folder + path, signal));
@@ -53,8 +47,8 @@ export async function readExport(files: ModelFiles, signal?: AbortSignal): Promi
       return { model, externalData };
     },
     release() {
-      freeNow(model);
-      for (const { bytes } of graph.constants.values()) freeNow(bytes);
+      free(model);
+      for (const { bytes } of graph.constants.values()) free(bytes);
     },
   };
 }

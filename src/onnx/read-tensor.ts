@@ -1,6 +1,7 @@
 // A tensor's bytes, from any of the places where ONNX may keep them.
 import { type TensorProto, TensorProto_DataLocation as DataLocation } from 'onnx-buf';
 import { InputError } from '../common/errors.ts';
+import { readFreeable } from '../common/freeable.ts';
 import { bytesOf, DataType, elementCount, type Tensor } from './tensor.ts';
 
 /** Opens a file by its path from the .onnx file's folder; null when there is none. */
@@ -81,9 +82,5 @@ export async function readTensor(proto: TensorProto, files: ExternalFiles): Prom
       `${path} has ${file.size} bytes, but "${proto.name}" ends at byte ${offset + length}. The file is cut short: download it again.`,
     );
   }
-  return {
-    type,
-    dims,
-    bytes: new Uint8Array(await file.slice(offset, offset + length).arrayBuffer()),
-  };
+  return { type, dims, bytes: await readFreeable(file.slice(offset, offset + length)) };
 }

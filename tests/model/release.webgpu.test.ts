@@ -1,16 +1,24 @@
 import { expect, test } from 'vitest';
-import { loadModel } from '../../src/model/load.ts';
-import { bundledFiles } from '../support/models.ts';
+import { readFreeable } from '../../src/common/freeable.ts';
+import { readExport } from '../../src/model/export.ts';
+import { repositoryFiles } from '../support/models.ts';
 
-test('a loaded model has freed its file, without waiting for the collector', async () => {
-  const buffers = [];
-  async function read(path) {
-    const blob = await bundledFiles.read(path);
-    if (path !== bundledFiles.graphPath) return blob;
-    buffers.push(await blob.arrayBuffer());
-    return Object.assign(blob, { arrayBuffer: async () => buffers[0] });
-  }
-  const model = await loadModel({ ...bundledFiles, read }, { placement: 'cpu' });
-  expect(buffers.map(({ detached }) => detached)).toEqual([true]);
-  await model.release();
+test('a file of several pieces is read whole', async () => {
+  const words = Uint32Array.from({ length: 9_000_001 }, (_, index) => index);
+  const read = new Uint32Array((await readFreeable(new Blob([words]))).buffer);
+  expect(read.length).toBe(words.length);
+  expect(read.findIndex((word, index) => word !== index)).toBe(-1);
 });
+
+test.each(['qwen3-dialect1', 'qwen2-optimum-external-data'])(
+  'releasing %s detaches its weights',
+  async (name) => {
+    const folder = `tests/fixtures/models/${name}`;
+    const { model } = await (await fetch(`/${folder}/expected.json`)).json();
+    const exported = await readExport(repositoryFiles(folder, model));
+    const held = () => [...exported.graph.constants.values()].filter(({ bytes }) => bytes.length);
+    expect(held()).not.toEqual([]);
+    exported.release();
+    expect(held()).toEqual([]);
+  },
+);
