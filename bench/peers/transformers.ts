@@ -23,7 +23,11 @@ export async function open(folder: string): Promise<void> {
     dtype: 'fp32',
     device: 'wasm',
     subfolder: '',
-    session_options: { externalData: [{ path: 'model.onnx.data', data: 'model.onnx.data' }] },
+    session_options: {
+      externalData: [{ path: 'model.onnx.data', data: 'model.onnx.data' }],
+      // The builder leaves the head size open, and transformers.js would take it for 0.
+      freeDimensionOverrides: { kv_cache_dim: 64 },
+    },
   });
 }
 

@@ -5,6 +5,7 @@ import type { Random } from '../common/random.ts';
 import type { Releasable } from '../common/scope.ts';
 import { LORA_SCALE, type LoraSite } from '../onnx/passes/lora.ts';
 import { type Feeds, type FloatValue, releaseValues } from './runtime/session.ts';
+import type { SampledActivations } from './sampled-activations.ts';
 
 /** An adapter's values, ready to be fed to the graphs. */
 export interface BoundAdapter extends Releasable {
@@ -12,6 +13,8 @@ export interface BoundAdapter extends Releasable {
   feeds: Feeds;
   /** What a GPU's forward graphs read in their place. The network adds it at the first use. */
   fused?: Record<string, FloatValue>;
+  /** What sampling with it has computed, where that was asked for and the network keeps it. */
+  sampled?: SampledActivations;
 }
 
 export class AdapterLayout {

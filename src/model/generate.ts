@@ -9,6 +9,7 @@ import type { BoundAdapter } from './adapter.ts';
 import { KeyValueCache } from './cache.ts';
 import { blockAfter, blockFromStart } from './decoder-inputs.ts';
 import type { Network, TrunkRequest } from './network.ts';
+import { distinctTokens } from './shared-prefixes.ts';
 
 export interface SampleRequest {
   prompt: readonly number[];
@@ -23,6 +24,8 @@ export interface GenerationOptions {
   /** Prompt and response together are never longer. */
   contextLength: number;
   endTokens: ReadonlySet<number>;
+  /** To read the responses with the same adapter afterwards, at less cost. */
+  keep?: 'activations';
   job?: Job;
   /** Hears every request's response so far, after each token. */
   onTokens?: (responses: readonly (readonly number[])[]) => void;
@@ -46,19 +49,28 @@ async function drawTokens(
   network: Network,
   request: TrunkRequest,
   samples: Sample[],
-  { sampling, job }: Pick<GenerationOptions, 'sampling' | 'job'>,
+  { sampling, keep, job }: Pick<GenerationOptions, 'sampling' | 'keep' | 'job'>,
 ): Promise<void> {
-  const tokens = await scoped(async (own) =>
-    network.backend.sample(
+  const { block, adapter } = request;
+  const kept = keep && adapter.sampled?.isOpen ? adapter.sampled : undefined;
+  const tokens = await scoped(async (own) => {
+    const { hidden, values } = own(await network.trunk({ ...request, keep: kept && keep }, job));
+    const logits = own(await network.head.logits(hidden));
+    if (kept) {
+      const rows: number[][] = [];
+      for (const { row, prompt, response } of samples) rows[row] ??= [...prompt, ...response];
+      kept.add({ rows, block, distinct: distinctTokens(block), values, hidden, logits });
+    }
+    return network.backend.sample(
       {
         vocabulary: network.vocabulary,
-        logits: own(await network.head.logits(own(await network.trunk(request, job)).hidden)),
+        logits,
         rows: Uint32Array.from(samples, ({ row }) => row),
         seeds: Uint32Array.from(samples, ({ seed, response }) => deriveSeed(seed, response.length)),
       },
       sampling,
-    ),
-  );
+    );
+  });
   samples.forEach(({ response }, index) => response.push(tokens[index]));
 }
 
@@ -75,7 +87,7 @@ async function generateBatch(
   job: Job,
   onTokens: () => void,
 ): Promise<void> {
-  const { adapter, sampling, maxTokens, contextLength, endTokens } = options;
+  const { adapter, sampling, keep, maxTokens, contextLength, endTokens } = options;
   const goesOn = ({ prompt, response }: Sample): boolean =>
     !endTokens.has(response[response.length - 1]) &&
     response.length < Math.min(maxTokens, contextLength - prompt.length);
@@ -90,7 +102,7 @@ async function generateBatch(
   const cache = new KeyValueCache(network, Math.min(promptColumns + maxTokens, contextLength));
   try {
     const first = { block: blockFromStart(prompts), adapter, selected: lastTokens, cache };
-    await drawTokens(network, first, samples, { sampling, job: reading });
+    await drawTokens(network, first, samples, { sampling, keep, job: reading });
     for (let running = samples; ;) {
       onTokens();
       running = running.filter(goesOn);
@@ -105,7 +117,7 @@ async function generateBatch(
       cache.keepRows(groups.map(([{ row }]) => row));
       const block = blockAfter(assignRows(groups), promptColumns);
       const selected = groups.map((_, row) => row);
-      await drawTokens(network, { block, adapter, selected, cache }, running, { sampling });
+      await drawTokens(network, { block, adapter, selected, cache }, running, { sampling, keep });
     }
   } finally {
     cache.release();
@@ -119,6 +131,7 @@ export async function generate(
   options: GenerationOptions,
 ): Promise<number[][]> {
   const samples = requests.map((request): Sample => ({ ...request, response: [], row: 0 }));
+  if (options.keep) options.adapter.sampled = network.sampledActivations();
   const { cacheTokens, logitRows } = network.budgets;
   // A cache is as long as its longest prompt plus its longest response, and must fit the context.
   const isCramped = ({ prompt }: Sample): boolean =>

@@ -24,6 +24,7 @@ import {
   Session,
   type SessionOptions,
 } from './runtime/session.ts';
+import { SampledActivations } from './sampled-activations.ts';
 import { distinctTokens } from './shared-prefixes.ts';
 
 export interface TrunkRequest {
@@ -43,6 +44,8 @@ export interface TrunkPass extends Releasable {
   hidden: Floats;
   /** The trunk's inputs and its activations, if they were kept. */
   values: Feeds;
+  /** A row for each selected position, if they are known from sampling. */
+  logits?: Float32Array[];
 }
 
 interface BackwardSession {
@@ -130,6 +133,12 @@ export class Network {
     }
   }
 
+  /** A place for what sampling computes, if this network can keep it. */
+  sampledActivations(): SampledActivations | undefined {
+    if (!this.favoursSpeed || !this.sharesPrefixes) return undefined;
+    return new SampledActivations(this.backend, this.saved, this.budgets.passTokens);
+  }
+
   async trunk(request: TrunkRequest, job?: Job): Promise<TrunkPass> {
     const { block, adapter, selected, cache, keep } = request;
     const isFew = cache && block.tokens.length <= FEW_ROWS;
@@ -161,7 +170,10 @@ export class Network {
         { [SELECTED_POSITIONS]: { data: Int32Array.from(selected), dims: [selected.length] } },
       ];
       const wanted = new Set([SELECTED_HIDDEN, ...past.fetched, ...(keep ? this.saved : [])]);
-      for (const [index, session] of sessions.entries()) {
+      const recalled = distinct && !cache && adapter.sampled?.recall(block, distinct, selected);
+      const { values: known, logits } = recalled || {};
+      Object.assign(held, known);
+      for (const [index, session] of known ? [] : sessions.entries()) {
         const outputs = session.outputs.filter(
           (name) => wanted.has(name) || this.passedOn.has(name),
         );
@@ -170,11 +182,12 @@ export class Network {
       }
       past.take(held);
       const hidden = held[SELECTED_HIDDEN].data;
-      if (keep) return { request, hidden, values: Object.assign({}, ...feeds) as Feeds, release };
+      const pass = { request, hidden, logits };
+      if (keep) return { ...pass, values: Object.assign({}, ...feeds) as Feeds, release };
       // The teacher's pass outlives this call, and what crossed between its stages need not.
       delete held[SELECTED_HIDDEN];
       release();
-      return { request, hidden, values: {}, release: () => hidden.release() };
+      return { ...pass, values: {}, release: () => hidden.release() };
     } catch (error) {
       release();
       throw error;

@@ -5,6 +5,7 @@ import { scoped } from '../common/scope.ts';
 import type { BoundAdapter } from './adapter.ts';
 import { blockFromStart, type Sequence } from './decoder-inputs.ts';
 import type { Network, TrunkPass } from './network.ts';
+import { joinRows } from './sampled-activations.ts';
 
 export type { Sequence };
 
@@ -39,6 +40,7 @@ export function logitsOf(
   { start, end }: RowRange,
 ): Promise<Floats> {
   const { backend, width } = network;
+  if (pass.logits) return Promise.resolve(backend.upload(joinRows(pass.logits.slice(start, end))));
   const span = { offset: start * width, length: (end - start) * width };
   return scoped((own) => network.head.logits(own(backend.gather(pass.hidden, [span]))));
 }

@@ -9,6 +9,8 @@ const TOKEN_IDS = 2 ** 24;
 export interface DistinctTokens {
   /** A row for each. */
   newTokens: NewTokens;
+  /** [rows, columns]: which of them each slot of the block holds. */
+  tokenOfSlot: Int32Array;
   feeds: Feeds;
 }
 
@@ -37,6 +39,7 @@ export function distinctTokens({ rows, tokens, positions, lengths }: TokenBlock)
       tokens: slots.map((slot) => tokens[slot]),
       positions: slots.map((slot) => positions[slot]),
     },
+    tokenOfSlot,
     feeds: {
       [TOKEN_OF_SLOT]: { data: tokenOfSlot, dims: [rows, columns] },
       [SLOT_OF_TOKEN]: { data: Int32Array.from(slots), dims: [slots.length, 1] },

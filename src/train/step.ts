@@ -54,6 +54,7 @@ export async function trainStep(
       sampling: { temperature: config.temperature, topP: config.topP, topK: config.samplingTopK },
       count: config.rolloutsPerQuestion,
       seed: deriveSeed(config.seed, 'rollouts', step),
+      keep: 'activations',
       job,
     }),
   );

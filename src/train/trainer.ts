@@ -120,6 +120,7 @@ export class Trainer {
         adapters,
         parameters: after,
       });
+      await model.kernelsChecked;
       signal?.throwIfAborted();
 
       this.inspector.keep(step, before, examples);

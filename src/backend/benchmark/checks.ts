@@ -10,6 +10,8 @@ const FULL_SIZE: Workload = { rows: 2, vocabulary: QWEN3_VOCABULARY, kind: 'peak
 const ODD_SIZE: Workload = { rows: 5, vocabulary: 1001, kind: 'peaked' };
 
 type Results = ArrayLike<number>[];
+export const KERNELS = ['the loss', 'GRPO’s loss', 'the sampler', 'the optimiser'] as const;
+export type KernelName = (typeof KERNELS)[number];
 export type KernelCheck = (backend: Backend, own: Own) => Promise<Results>;
 
 async function resultsOf(backend: Backend, output: LossOutput, own: Own): Promise<Results> {
@@ -77,14 +79,14 @@ export const KERNEL_CHECKS: Record<string, KernelCheck> = {
 };
 
 /** One check of each kernel, at a model's own vocabulary. The names complete "it computes … wrongly". */
-export function checksAt(vocabulary: number): [name: string, check: KernelCheck][] {
+export function checksAt(vocabulary: number): Record<KernelName, KernelCheck> {
   const workload = { ...FULL_SIZE, vocabulary };
-  return [
-    ['the loss', distillation(workload, {})],
-    ['GRPO’s loss', grpo(workload)],
-    ['the sampler', sampling(workload)],
-    ['the optimiser', optimiser],
-  ];
+  return {
+    'the loss': distillation(workload, {}),
+    'GRPO’s loss': grpo(workload),
+    'the sampler': sampling(workload),
+    'the optimiser': optimiser,
+  };
 }
 
 /** The largest difference as a share of the tolerance, 1e-5 + 5e-4 relative. NaN if any is. */

@@ -1,7 +1,7 @@
 // What a GPU must get right before it trains. Drivers differ, and so do the kernels that ONNX Runtime
 // picks for each make, so a result on one GPU says little about another.
 import type { Backend } from '../../backend/backend.ts';
-import { checkKernel, checksAt } from '../../backend/benchmark/checks.ts';
+import { checkKernel, checksAt, type KernelName, KERNELS } from '../../backend/benchmark/checks.ts';
 import { InputError } from '../../common/errors.ts';
 import type { Job } from '../../common/interrupt.ts';
 import type { Network } from '../network.ts';
@@ -27,14 +27,15 @@ const wrongly = (what: string, finding: string): InputError =>
 
 export const inPercent = (share: number): string => `${(100 * share).toPrecision(2)}%`;
 
-/** The first `count` of the loss, GRPO's loss, the sampler and the optimiser, against float64. */
+/** Each against float64. */
 export async function checkKernels(
   backend: Backend,
   vocabulary: number,
-  count?: number,
+  names: readonly KernelName[] = KERNELS,
 ): Promise<void> {
-  for (const [name, check] of checksAt(vocabulary).slice(0, count)) {
-    if (!((await checkKernel(backend, check)) <= KERNEL_TOLERANCE)) {
+  const checks = checksAt(vocabulary);
+  for (const name of names) {
+    if (!((await checkKernel(backend, checks[name])) <= KERNEL_TOLERANCE)) {
       throw wrongly(name, 'its results differ from the CPU’s');
     }
   }

@@ -72,6 +72,8 @@ export interface CheckedNetwork {
   /** Set when the graph was built from safetensors. */
   quantisation?: Quantisation;
   checks: LoadChecks;
+  /** Rejects if a kernel is wrong. On a software adapter the load does not wait for it; a step does. */
+  kernelsChecked: Promise<void>;
   /** An estimate of what training takes on the model's device. */
   memoryBytes: number;
 }
@@ -149,17 +151,15 @@ export async function openCheckedNetwork(
     spareBytes: await spareBytes(options),
     ...limits,
   });
-  // It runs beside the load. A software adapter has only the loss, whose kernels it compiles for this.
+  // It runs beside the load. A software adapter has only the loss, and takes seconds to compile it.
+  const { objectiveBackend } = runtime;
+  const isSoftware = !runtime.gpu && !nodeGpu;
   const kernelsChecked =
-    runtime.objectiveBackend.name === 'webgpu'
-      ? checkKernels(
-          runtime.objectiveBackend,
-          plan.vocabulary,
-          runtime.gpu || nodeGpu ? undefined : 1,
-        )
-      : undefined;
-  kernelsChecked?.catch(() => undefined);
-  onPlanned?.(runtime.objectiveBackend, plan.vocabulary);
+    objectiveBackend.name === 'webgpu'
+      ? checkKernels(objectiveBackend, plan.vocabulary, isSoftware ? ['the loss'] : undefined)
+      : Promise.resolve();
+  kernelsChecked.catch(() => undefined);
+  onPlanned?.(objectiveBackend, plan.vocabulary);
   const inputs = new DecoderInputs(graph, metadata);
 
   await reach('checking', 0);
@@ -187,14 +187,14 @@ export async function openCheckedNetwork(
   // The runtime has its own copy of every weight.
   exported.release();
   try {
-    await kernelsChecked;
+    if (!isSoftware) await kernelsChecked;
     const testing = new Job(signal, (done) => onProgress?.({ stage: 'testing', done }));
     // A wrong GPU should not be blamed on the export, nor a damaged export on the GPU.
     const isSound = typeof onWasm === 'string' || onWasm.every(Number.isFinite);
     const ofDevice = runtime.gpu && isSound && (await checkDevice(network, onWasm, testing));
     const tolerance = roundsActivations(graph) ? ROUNDED_TOLERANCE : TOLERANCE;
     const checks = { ...ofDevice, cut: await checkCut(network, files.name, untouched, tolerance) };
-    return { runtime, network, fingerprint, quantisation, checks, memoryBytes };
+    return { runtime, network, fingerprint, quantisation, checks, kernelsChecked, memoryBytes };
   } catch (error) {
     await network.release();
     throw error;

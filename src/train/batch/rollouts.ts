@@ -71,6 +71,8 @@ export interface RolloutRequest {
   /** Rollouts of each question. */
   count: number;
   seed: number;
+  /** Given when the loss will read the responses with the same adapter. */
+  keep?: 'activations';
   job: Job;
 }
 
@@ -85,7 +87,7 @@ function checkLength({ contextLength }: LanguageModel, question: Chat, { tokens 
 export async function sampleResponses(
   { model, config, tracker }: StepContext,
   questions: readonly Chat[],
-  { adapter, sampling, count, seed, job }: RolloutRequest,
+  { adapter, sampling, count, seed, keep, job }: RolloutRequest,
   prompts: readonly Prompt[],
 ): Promise<number[][][]> {
   const { network, tokenizer, contextLength } = model;
@@ -102,6 +104,7 @@ export async function sampleResponses(
     maxTokens: config.maxResponseTokens,
     contextLength,
     endTokens: tokenizer.endTokens,
+    keep,
     job,
     onTokens(written) {
       if (!tracker) return;
