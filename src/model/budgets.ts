@@ -1,6 +1,6 @@
 // How much work goes into one call, so that memory stays bounded whatever the batch.
 import { maximum, sum } from '../common/lists.ts';
-import type { TrainingPlan } from '../onnx/plan.ts';
+import { savedBytesOf, type TrainingPlan } from '../onnx/plan.ts';
 import type { DecoderInputs } from './decoder-inputs.ts';
 import type { Runtime } from './runtime/runtime.ts';
 
@@ -20,17 +20,18 @@ export interface Budgets {
 
 type Mebibytes = Record<'pass' | 'cache' | 'logits', number>;
 
-function mebibytesFor({ gpu, devices }: Runtime, { favoursSpeed }: TrainingPlan): Mebibytes {
+function mebibytesFor({ gpu, devices }: Runtime, plan: TrainingPlan): Mebibytes {
   if (gpu) {
     // No API tells a GPU's memory. Its largest buffer does, roughly: 256 MiB on a phone, and from
     // 1 GiB on a laptop.
     const cache = Math.min(gpu.device.limits.maxBufferSize / MEBIBYTE, 1024);
     return { pass: 192, cache, logits: 24 };
   }
-  if (!favoursSpeed) return { pass: 192, cache: 448, logits: 24 };
-  return devices.model === 'native'
-    ? { pass: 1536, cache: 1536, logits: 48 }
-    : { pass: 640, cache: 448, logits: 24 };
+  if (!plan.favoursSpeed) return { pass: 192, cache: 448, logits: 24 };
+  if (devices.model !== 'native') return { pass: 640, cache: 448, logits: 24 };
+  // What sampling keeps takes about as much again as a pass.
+  const share = Math.min(Math.max(plan.spareBytes / 2 / MEBIBYTE, 1024), 3072);
+  return { pass: share, cache: share, logits: 48 };
 }
 
 /** One token's keys and values. */
@@ -42,7 +43,7 @@ export function passBytesOf({ sites, favoursSpeed }: TrainingPlan, inputs: Decod
   const widths = sites.map(({ outputWidth }) => outputWidth);
   const temporaries = 4 * 32 * maximum(widths);
   // Otherwise a pass yields its cache, and about as much again in saved activations.
-  return temporaries + (favoursSpeed ? 4 * sum(widths) : 2 * cacheBytesOf(inputs));
+  return temporaries + (favoursSpeed ? savedBytesOf(sites) : 2 * cacheBytesOf(inputs));
 }
 
 export function budgetsFor(runtime: Runtime, plan: TrainingPlan, inputs: DecoderInputs): Budgets {

@@ -2,7 +2,7 @@
 // the load, which is the least that it can be trained in.
 import { maximum, sum } from '../common/lists.ts';
 import { type Graph, intAttribute } from '../onnx/format/graph.ts';
-import { type TrainingPlan, weightsOf } from '../onnx/plan.ts';
+import { floatWeightBytes, savedBytesOf, type TrainingPlan } from '../onnx/plan.ts';
 import { type Budgets, cacheBytesOf, passBytesOf } from './budgets.ts';
 import type { DecoderInputs } from './decoder-inputs.ts';
 
@@ -23,6 +23,8 @@ export interface Footprint extends Budgets {
   adapterPerRank: number;
   cachePerToken: number;
   passPerToken: number;
+  /** What sampling keeps of a token for the loss, if anything. */
+  keptPerToken: number;
   logitsPerRow: number;
   heads: number;
 }
@@ -31,8 +33,8 @@ const bytesIn = (graphs: Graph[]): number =>
   sum(graphs.flatMap(({ constants }) => [...constants.values()].map(({ bytes }) => bytes.length)));
 
 function weightBytesOf(plan: TrainingPlan): number {
-  const { forward, fewRows, backward, head, sites, width, vocabulary } = plan;
-  if (plan.favoursSpeed) return 2 * 4 * (weightsOf(sites) + width * vocabulary);
+  const { forward, fewRows, backward, head } = plan;
+  if (plan.favoursSpeed) return floatWeightBytes(plan);
   const others = [...backward, ...head.graphs].map(({ graph }) => graph);
   return bytesIn([...forward, ...(fewRows ? [fewRows] : []), ...others]);
 }
@@ -51,6 +53,7 @@ export function footprintOf(
     adapterPerRank: 4 * sum(plan.sites.map((site) => site.inputWidth + site.outputWidth)),
     cachePerToken: cacheBytesOf(inputs),
     passPerToken: passBytesOf(plan, inputs),
+    keptPerToken: plan.favoursSpeed ? savedBytesOf(plan.sites) + 4 * plan.vocabulary : 0,
     logitsPerRow: 4 * plan.vocabulary,
     // Attention in plain operators does not say. It has at least a head for the model's width.
     heads: maximum(heads) || Math.ceil(plan.width / inputs.cache[0].headSize),
@@ -75,7 +78,9 @@ export function peakBytes(footprint: Footprint, { tokens, rollouts, rank }: RunS
   const perToken = PASS_SLACK * passPerToken + ATTENTION_COPIES * 4 * heads * tokens;
   const learning = together(footprint.passTokens) * perToken;
   const logits = LOGIT_COPIES * logitsPerRow * Math.min(footprint.logitRows, tokens * rollouts);
-  return weights + ADAPTER_COPIES * adapterPerRank * rank + logits + Math.max(sampling, learning);
+  const kept = together(footprint.passTokens) * footprint.keptPerToken;
+  const adapters = ADAPTER_COPIES * adapterPerRank * rank;
+  return weights + adapters + logits + kept + Math.max(sampling, learning);
 }
 
 /** What a question with its feedback is taken to have, where only the settings are known. */

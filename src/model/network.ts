@@ -133,9 +133,14 @@ export class Network {
     }
   }
 
-  /** A place for what sampling computes, if this network can keep it. */
+  /** Whether memory is spent so that no token is computed twice with one adapter. */
+  get reusesTokens(): boolean {
+    return this.favoursSpeed && this.sharesPrefixes;
+  }
+
+  /** A place for what sampling computes, if this network keeps it. */
   sampledActivations(): SampledActivations | undefined {
-    if (!this.favoursSpeed || !this.sharesPrefixes) return undefined;
+    if (!this.reusesTokens) return undefined;
     return new SampledActivations(this.backend, this.saved, this.budgets.passTokens);
   }
 

@@ -33,6 +33,7 @@ function addUp(weights: Float64Array): void {
 /** Holds one row's distribution at a time, in memory that is reused from row to row. */
 export class Sampler {
   private cumulative = new Float64Array(0);
+  private scratch = new Float64Array(0);
   private count = 0;
   /** The token of each entry of `cumulative`; null when it covers the whole vocabulary. */
   private ids: number[] | null = null;
@@ -44,11 +45,13 @@ export class Sampler {
 
     const ids = topK !== null && topK < logits.length ? selectCandidates(logits, topK) : null;
     const count = ids?.length ?? logits.length;
-    if (this.cumulative.length < count) this.cumulative = new Float64Array(count);
+    if (this.cumulative.length < count) {
+      [this.cumulative, this.scratch] = [new Float64Array(count), new Float64Array(count)];
+    }
     const weights = this.cumulative.subarray(0, count);
     weights.set(ids ? ids.map((id) => logits[id]) : logits);
     exponentiate(weights, peak, temperature);
-    if (topP < 1) keepNucleus(weights, topP);
+    if (topP < 1) keepNucleus(weights, topP, this.scratch);
     addUp(weights);
     this.ids = ids;
     this.count = count;
@@ -68,38 +71,65 @@ export class Sampler {
   }
 }
 
-/** Zeroes all but the fewest largest weights that hold `topP` of the total. */
-function keepNucleus(weights: Float64Array, topP: number): void {
-  let total = 0;
-  for (let i = 0; i < weights.length; i++) total += weights[i];
-  // Weights below this hold less than 1 - topP between them, so none of them is kept.
-  const negligible = ((1 - topP) * total) / weights.length / 2;
-  const contenders: number[] = [];
-  for (let i = 0; i < weights.length; i++) if (weights[i] > negligible) contenders.push(weights[i]);
+// These loops multiply by comparisons. On a flat row, a branch would be mispredicted half the time.
 
-  const { floor, missing } = findFloor(contenders, topP * total);
-  let ties = Math.max(1, Math.ceil(missing / floor));
+/** Copies the weights strictly between the bounds to the start of `into`, which may be `weights`. */
+function between(
+  weights: Float64Array,
+  low: number,
+  high: number,
+  into: Float64Array,
+): Float64Array {
+  let count = 0;
   for (let i = 0; i < weights.length; i++) {
-    if (weights[i] < floor || (weights[i] === floor && ties-- <= 0)) weights[i] = 0;
+    const weight = weights[i];
+    into[count] = weight;
+    count += Number(weight > low) & Number(weight < high);
+  }
+  return into.subarray(0, count);
+}
+
+function massFrom(weights: Float64Array, pivot: number): { above: number; equal: number } {
+  let [above, equal] = [0, 0];
+  for (let i = 0; i < weights.length; i++) {
+    above += weights[i] * Number(weights[i] > pivot);
+    if (weights[i] === pivot) equal += pivot;
+  }
+  return { above, equal };
+}
+
+function zeroBelow(weights: Float64Array, floor: number, ties: number): void {
+  for (let i = 0; i < weights.length; i++) {
+    if (weights[i] === floor && ties-- <= 0) weights[i] = 0;
+    weights[i] *= Number(weights[i] >= floor);
   }
 }
 
-/** Quickselect: the smallest weight needed to fill `quota`, and what the larger ones leave open. */
-function findFloor(weights: number[], quota: number): { floor: number; missing: number } {
+/** Zeroes all but the fewest largest weights that hold `topP` of the total. */
+function keepNucleus(weights: Float64Array, topP: number, scratch: Float64Array): void {
+  const total = massFrom(weights, 0).above;
+  // Weights below this hold less than 1 - topP between them, so none of them is kept.
+  const negligible = ((1 - topP) * total) / weights.length / 2;
+  const contenders = between(weights, negligible, Infinity, scratch);
+  const { floor, missing } = findFloor(contenders, topP * total);
+  zeroBelow(weights, floor, Math.max(1, Math.ceil(missing / floor)));
+}
+
+/**
+ * Quickselect: the smallest weight needed to fill `quota`, and what the larger ones leave open. It
+ * overwrites `weights`.
+ */
+function findFloor(weights: Float64Array, quota: number): { floor: number; missing: number } {
   for (;;) {
     const pivot = weights[weights.length >> 1];
-    let above = 0;
-    let equal = 0;
-    for (const weight of weights) {
-      if (weight > pivot) above += weight;
-      else if (weight === pivot) equal += weight;
-    }
+    const { above, equal } = massFrom(weights, pivot);
     if (above > 0 && above >= quota) {
-      weights = weights.filter((weight) => weight > pivot);
+      weights = between(weights, pivot, Infinity, weights);
       continue;
     }
-    weights = above + equal < quota ? weights.filter((weight) => weight < pivot) : [];
-    if (weights.length === 0) return { floor: pivot, missing: quota - above };
+    if (above + equal < quota) weights = between(weights, -Infinity, pivot, weights);
+    if (above + equal >= quota || weights.length === 0)
+      return { floor: pivot, missing: quota - above };
     quota -= above + equal;
   }
 }

@@ -50,6 +50,8 @@ export interface TrainingPlan {
   sites: LoraSite[];
   /** The weights stay dequantised, and the backward pass repeats no product of the forward pass. */
   favoursSpeed: boolean;
+  /** What is left of the limits' spare memory beside such weights. */
+  spareBytes: number;
   cacheUpdate: CacheUpdate;
   /** In turn, they yield the selected hidden states, the key-value cache and the saved activations. */
   forward: Graph[];
@@ -62,14 +64,18 @@ export interface TrainingPlan {
   head: VocabularyPlan;
 }
 
-export const weightsOf = (sites: LoraSite[]): number =>
+const weightsOf = (sites: LoraSite[]): number =>
   sum(sites.map(({ inputWidth, outputWidth }) => inputWidth * outputWidth));
 
-/** Every matrix in float32 for each direction, and the projections' outputs. */
-function bytesForSpeed({ width, vocabulary }: CutModel, sites: LoraSite[]): number {
-  const saved = SAVED_TOKENS * sum(sites.map(({ outputWidth }) => outputWidth));
-  return 4 * (2 * (weightsOf(sites) + width * vocabulary) + saved);
-}
+type Sizes = Pick<TrainingPlan, 'width' | 'vocabulary' | 'sites'>;
+
+/** Every matrix in float32, once for each direction. */
+export const floatWeightBytes = ({ width, vocabulary, sites }: Sizes): number =>
+  2 * 4 * (weightsOf(sites) + width * vocabulary);
+
+/** One token's outputs of every projection. */
+export const savedBytesOf = (sites: LoraSite[]): number =>
+  4 * sum(sites.map(({ outputWidth }) => outputWidth));
 
 /** The trunk with the selected hidden states in place of them all, and with `saved` as outputs too. */
 function selecting(graph: Graph, { hidden, width }: CutModel, saved: string[]): Graph {
@@ -104,8 +110,9 @@ export function planTraining(
   const { graph, sites } = insertLora(model.trunk, limits.largestMerged);
 
   const isSmall = weightsOf(sites) <= limits.weightsPerStage;
+  const spareBytes = limits.spareBytes - floatWeightBytes({ width, vocabulary, sites });
   const favoursSpeed =
-    provider !== 'webgpu' && !isSmall && bytesForSpeed(model, sites) <= limits.spareBytes;
+    provider !== 'webgpu' && !isSmall && SAVED_TOKENS * savedBytesOf(sites) <= spareBytes;
   const { stages, saved } = generateBackward(subgraph(graph, [hidden]), sites, {
     hidden,
     width,
@@ -133,6 +140,7 @@ export function planTraining(
     vocabulary,
     sites,
     favoursSpeed,
+    spareBytes,
     cacheUpdate,
     ...(provider === 'webgpu' ? forwardOnGpu(trunk, sites, saved) : forwardOnCpu()),
     saved,

@@ -1,6 +1,6 @@
 // Examples that go through the model together, few enough that their activations fit in memory.
 import type { Job } from '../../common/interrupt.ts';
-import { groupBy, paddedBatches, sum } from '../../common/lists.ts';
+import { groupBy, maximum, paddedBatches, sum } from '../../common/lists.ts';
 import type { RowRange } from '../../model/responses.ts';
 import { type Example, teacherSequence, TOKEN_FIGURES, type TokenFigures } from './examples.ts';
 import type { StepContext } from './rollouts.ts';
@@ -74,6 +74,32 @@ export class MicroBatch {
   }
 }
 
+const lengthOf = ([example]: Duplicates): number =>
+  teacherSequence(example).prompt.length + example.response.length;
+
+/** Attention alone works on the padded rows, and may have this many times the budget's tokens. */
+const MOST_PADDING = 2;
+
+/** For a network that reads a shared prompt once: its rollouts stay together, and pay for it once. */
+function byPrompt(distinct: Duplicates[], budget: number): Duplicates[][] {
+  const promptOf = ([example]: Duplicates): readonly number[] => teacherSequence(example).prompt;
+  const sharing = (batch: Duplicates[]): Duplicates[][] =>
+    groupBy(batch, (same) => promptOf(same).join());
+  const fits = (batch: Duplicates[]): boolean => {
+    const prompts = sum(sharing(batch).map(([same]) => promptOf(same).length));
+    const responses = sum(batch.map(([{ response }]) => response.length));
+    const padded = batch.length * maximum(batch.map(lengthOf));
+    return prompts + responses <= budget && padded <= MOST_PADDING * budget;
+  };
+  const batches: Duplicates[][] = [];
+  for (const same of sharing(distinct).flat()) {
+    const batch = batches.at(-1);
+    if (batch && fits([...batch, same])) batch.push(same);
+    else batches.push([same]);
+  }
+  return batches;
+}
+
 /** Each has its part of `job`. A token's weight is `tokenWeight` for each rollout that has it. */
 export function microBatches(
   { model, config }: StepContext,
@@ -81,18 +107,16 @@ export function microBatches(
   tokenWeight: number,
   job: Job,
 ): MicroBatch[] {
-  const lengthOf = ([example]: Duplicates): number =>
-    teacherSequence(example).prompt.length + example.response.length;
+  const { budgets, reusesTokens } = model.network;
   const distinct = groupBy(examples, ({ prompt, teacherPrompt, response, advantage }) =>
     JSON.stringify([prompt.text, teacherPrompt?.text, response, advantage]),
   );
   // Neighbours of like length need the least padding.
   distinct.sort((a, b) => lengthOf(a) - lengthOf(b));
-  const batches = paddedBatches(
-    distinct,
-    lengthOf,
-    config.microBatchTokens ?? model.network.budgets.passTokens,
-  );
+  const batches =
+    reusesTokens && config.microBatchTokens === null
+      ? byPrompt(distinct, budgets.passTokens)
+      : paddedBatches(distinct, lengthOf, config.microBatchTokens ?? budgets.passTokens);
   const jobs = job.parts(
     batches.map((batch) => sum(batch.map(([{ response }]) => response.length))),
   );
