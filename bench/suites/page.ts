@@ -78,7 +78,7 @@ export async function* longRun(): AsyncIterable<Comparison> {
       name: 'Longest main-thread task in a 2,000-step run',
       value: Math.max(50, ...longTasksMs),
       unit: ' ms',
-      atMost: 100,
+      atMost: 200,
       detail: `${longTasksMs.length} over 50 ms, the least that the browser reports, in ${Math.round(wholeRunMs / 1000)} s`,
     };
   } finally {

@@ -5,7 +5,7 @@ import { summarise } from '../../src/experiments/summary.ts';
 import { drawFigure } from '../../src/runs/figures/figure.ts';
 import { heatMapOf } from '../../src/runs/figures/heat-map.ts';
 import { drawPlot, PLOT_MARGIN } from '../../src/runs/figures/plot.ts';
-import { PAPER, toSvgFile } from '../../src/runs/figures/svg.ts';
+import { toSvgFile } from '../../src/runs/figures/svg.ts';
 import { toCsv } from '../../src/runs/tables/metrics-csv.ts';
 import { studyTables } from '../../src/runs/tables/study-tables.ts';
 import { toLatex, toMarkdown, toPlainText } from '../../src/runs/tables/table.ts';
@@ -67,7 +67,7 @@ test('a curve and its band lie where the axes say, cut off at their ends', () =>
     curves: [{ label: '', style: 0, points }],
   };
   const { top, right, bottom, left } = PLOT_MARGIN;
-  const shapes = drawPlot(plot, left + 200 + right, top + 100 + bottom, PAPER);
+  const shapes = drawPlot(plot, left + 200 + right, top + 100 + bottom);
   const corners = (tag: string) =>
     String(shapes.find((shape) => shape.tag === tag)?.attributes.points)
       .split(' ')

@@ -33,7 +33,7 @@ function drawLegend({ curves }: Plot, width: number, top: number): [Shape[], bot
   for (const { label, style } of curves) {
     const needed = SWATCH + 6 + label.length * CHARACTER_WIDTH;
     if (x > PADDING && x + needed > width - PADDING) [x, y] = [PADDING, y + LINE_HEIGHT];
-    shapes.push(shape('path', { d: `M${x} ${y - 4}h${SWATCH}`, ...strokeOf(style, PAPER) }));
+    shapes.push(shape('path', { d: `M${x} ${y - 4}h${SWATCH}`, ...strokeOf(style) }));
     wrap(label, width - 2 * PADDING - SWATCH - 6).forEach((line, index) => {
       if (index > 0) y += LINE_HEIGHT;
       shapes.push(shape('text', { x: x + SWATCH + 6, y }, line));
@@ -56,7 +56,7 @@ export function drawFigure(plots: Plot[], caption: string): Drawing {
       shape(
         'g',
         { transform: `translate(${PADDING} ${top})` },
-        ...drawPlot(plot, plotWidth - (plots.length > 1 ? PADDING : 0), PLOT_HEIGHT, PAPER),
+        ...drawPlot(plot, plotWidth - (plots.length > 1 ? PADDING : 0), PLOT_HEIGHT),
       ),
     ),
   );

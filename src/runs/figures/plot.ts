@@ -1,9 +1,9 @@
-// Curves over the steps of a run, with their axes.
+// Curves over the steps of a run, with their axes, for exported files.
 import { maximum } from '../../common/lists.ts';
 import type { Point } from '../../experiments/curves.ts';
-import { type Palette, type Shape, shape } from './svg.ts';
+import { PAPER, type Shape, shape } from './svg.ts';
 import { thin } from './thin.ts';
-import { stepTicks, valueTicks } from './ticks.ts';
+import { RATE_TICKS, stepTicks, valueTicks } from './ticks.ts';
 
 export interface Curve {
   label: string;
@@ -29,16 +29,21 @@ export interface Plot {
 export const PLOT_MARGIN = { top: 10, right: 14, bottom: 38, left: 54 };
 
 const MAX_POINTS = 400;
-const RATE_TICKS = [0, 0.25, 0.5, 0.75, 1];
 /** Seven against eight colours: 56 lines differ, and the first seven do so without colour. */
 const DASHES = [undefined, '7 3', '2 3', '9 3 2 3', '4 4', '14 4', '6 2 2 2 2 2'];
 
-export function strokeOf(style: number, { series }: Palette): Shape['attributes'] {
+export const dashOf = (style: number): string | undefined => DASHES[style % DASHES.length];
+
+/** Many bands over each other must not hide the lines. */
+export const bandOpacity = (bands: number): number =>
+  Number(Math.min(0.18, 0.36 / bands).toFixed(3));
+
+export function strokeOf(style: number): Shape['attributes'] {
   return {
     fill: 'none',
-    stroke: series[style % series.length],
+    stroke: PAPER.series[style % PAPER.series.length],
     strokeWidth: 1.75,
-    strokeDasharray: DASHES[style % DASHES.length],
+    strokeDasharray: dashOf(style),
     strokeLinejoin: 'round',
   };
 }
@@ -60,19 +65,15 @@ function drawBand({ points }: Curve, { x, y }: Scales, look: Shape['attributes']
   return [shape('polygon', { points: [...edge(1), ...edge(-1).reverse()].join(' '), ...look })];
 }
 
-function drawLine(
-  { points, marks = [], style }: Curve,
-  { x, y }: Scales,
-  palette: Palette,
-): Shape[] {
-  const stroke = strokeOf(style, palette);
+function drawLine({ points, marks = [], style }: Curve, { x, y }: Scales): Shape[] {
+  const stroke = strokeOf(style);
   const colour = stroke.stroke;
   const dot = ({ step, value }: Point, look: Shape['attributes']): Shape =>
     shape('circle', { cx: x(step), cy: y(value), ...look });
   const path = points.map(({ step, value }) => `${x(step)},${y(value)}`).join(' ');
   // A change between two measurements is marked at the next one.
   const marked = marks.flatMap((mark) => points.find(({ step }) => step >= mark) ?? []);
-  const ring = { r: 3.5, fill: palette.background, stroke: colour, strokeWidth: 1.5 };
+  const ring = { r: 3.5, fill: PAPER.background, stroke: colour, strokeWidth: 1.5 };
   return [
     shape('polyline', {
       points: path,
@@ -85,7 +86,7 @@ function drawLine(
 }
 
 /** Everything but the title and the legend, within `width` by `height` pixels. */
-export function drawPlot(plot: Plot, width: number, height: number, palette: Palette): Shape[] {
+export function drawPlot(plot: Plot, width: number, height: number): Shape[] {
   const { top, left } = PLOT_MARGIN;
   const [right, bottom] = [width - PLOT_MARGIN.right, height - PLOT_MARGIN.bottom];
   const curves = plot.curves.map((curve) => ({ ...curve, points: thin(curve.points, MAX_POINTS) }));
@@ -104,31 +105,30 @@ export function drawPlot(plot: Plot, width: number, height: number, palette: Pal
   const { x, y } = scales;
 
   const strong = curves.filter(({ faint }) => !faint);
-  // Many bands over each other must not hide the lines.
-  const fillOpacity = Number(Math.min(0.18, 0.36 / strong.length).toFixed(3));
+  const fillOpacity = bandOpacity(strong.length);
   // The first curve lies on top.
   const lines = (some: Curve[]): Shape[] =>
-    some.toReversed().flatMap((curve) => drawLine(curve, scales, palette));
+    some.toReversed().flatMap((curve) => drawLine(curve, scales));
   const label = (text: string, place: Shape['attributes']): Shape =>
-    shape('text', { fill: palette.muted, fontSize: 11, textAnchor: 'middle', ...place }, text);
+    shape('text', { fill: PAPER.muted, fontSize: 11, textAnchor: 'middle', ...place }, text);
   return [
     ...ticks.flatMap((tick) => [
-      shape('path', { d: `M${left} ${y(tick)}H${right}`, stroke: palette.grid }),
+      shape('path', { d: `M${left} ${y(tick)}H${right}`, stroke: PAPER.grid }),
       label(formatTick(plot.isRate ? 100 * tick : tick), {
         x: left - 6,
         y: y(tick) + 4,
         textAnchor: 'end',
       }),
     ]),
-    shape('path', { d: `M${left} ${bottom}H${right}`, stroke: palette.muted }),
+    shape('path', { d: `M${left} ${bottom}H${right}`, stroke: PAPER.muted }),
     ...stepTicks(lastStep).flatMap((tick) => [
-      shape('path', { d: `M${x(tick)} ${bottom}v4`, stroke: palette.muted }),
+      shape('path', { d: `M${x(tick)} ${bottom}v4`, stroke: PAPER.muted }),
       label(String(tick), { x: x(tick), y: bottom + 17 }),
     ]),
     label('step', { x: (left + right) / 2, y: height - 5 }),
     label(plot.unit, { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }),
     ...strong.flatMap((curve) =>
-      drawBand(curve, scales, { fill: strokeOf(curve.style, palette).stroke, fillOpacity }),
+      drawBand(curve, scales, { fill: strokeOf(curve.style).stroke, fillOpacity }),
     ),
     shape('g', { opacity: 0.18 }, ...lines(curves.filter(({ faint }) => faint))),
     ...lines(strong),

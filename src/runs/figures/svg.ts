@@ -1,9 +1,9 @@
-// Drawings as plain trees. The page renders them and files hold them, so both show the same.
+// Drawings as plain trees, for exported files.
 import { oneLine } from '../tables/table.ts';
 
 export interface Shape {
   tag: string;
-  /** Named as React names them: `strokeWidth`. */
+  /** In camel case: `strokeWidth`. */
   attributes: Record<string, string | number | undefined>;
   children: (Shape | string)[];
 }
@@ -16,19 +16,12 @@ export function shape(
   return { tag, attributes, children };
 }
 
-export interface Palette {
-  background: string;
-  muted: string;
-  grid: string;
-  /** The colours of lines, in the order of use. */
-  series: string[];
-}
-
-/** For files. The hues are Okabe and Ito's, with their yellow darkened to show on white. */
-export const PAPER: Palette = {
+/** The hues are Okabe and Ito's, with their yellow darkened to show on white. */
+export const PAPER = {
   background: '#ffffff',
   muted: '#5b626c',
   grid: '#e4e1db',
+  /** The colours of lines, in the order of use. */
   series: ['#0072b2', '#d55e00', '#009e73', '#c4689c', '#d99000', '#3fa2dc', '#333333', '#8a7d00'],
 };
 

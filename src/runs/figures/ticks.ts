@@ -1,3 +1,5 @@
+export const RATE_TICKS = [0, 0.25, 0.5, 0.75, 1];
+
 /** A round spacing (1, 2, 2.5 or 5 times a power of ten) that covers a span in four gaps or fewer. */
 function spacingFor(span: number, multiples: number[]): number {
   const power = 10 ** Math.floor(Math.log10(span / 4));
@@ -18,8 +20,8 @@ export function valueTicks(values: number[]): number[] {
   return multiplesOf(spacing, Math.floor(low / spacing), Math.ceil(high / spacing));
 }
 
-/** Whole round ticks from 0 up to at most `lastStep`. */
-export function stepTicks(lastStep: number): number[] {
-  const spacing = Math.max(1, spacingFor(lastStep, [1, 2, 5]));
-  return multiplesOf(spacing, 0, Math.floor(lastStep / spacing));
+/** Whole round ticks between the first step and the last. */
+export function stepTicks(lastStep: number, firstStep = 0): number[] {
+  const spacing = Math.max(1, spacingFor(lastStep - firstStep, [1, 2, 5]));
+  return multiplesOf(spacing, Math.ceil(firstStep / spacing), Math.floor(lastStep / spacing));
 }

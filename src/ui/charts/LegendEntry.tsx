@@ -4,11 +4,12 @@ import { formatNumber, formatRate } from '../format.ts';
 import { inspectedStep, type RunState, useRun } from '../state/run/store.ts';
 import { useRunConfig } from '../state/run/use-run-config.ts';
 import type { Series } from './specs.ts';
+import { Swatch } from './Swatch.tsx';
 
 /** Held-out scores stand until the next evaluation; all else belongs to its own step. */
 function valueInView(run: RunState, metric: Metric): number | null {
   const { metrics } = run.history;
-  let step = inspectedStep(run) ?? metrics.length - 1;
+  let step = Math.min(inspectedStep(run) ?? Infinity, metrics.length - 1);
   while (step > 0 && metrics[step][metric] === undefined) step--;
   return metrics[step]?.[metric] ?? null;
 }
@@ -20,9 +21,7 @@ export function LegendEntry({ series, isRate }: { series: Series; isRate?: boole
   const format = isRate ? formatRate : formatNumber;
   return (
     <li>
-      <svg width="14" height="4" className={series.role} aria-hidden="true">
-        <path d="M0 2h14" stroke="currentColor" strokeWidth="2" strokeDasharray={series.dash} />
-      </svg>
+      <Swatch colour={`var(--${series.role})`} dash={series.dash} />
       {series.label.replace('@k', `@${evalSamples}`)}{' '}
       <data value={value ?? undefined}>{value === null ? '–' : format(value)}</data>
     </li>

@@ -1,4 +1,4 @@
-// In pixels. Fixed, so that the cursor can lie over a plot without drawing it again.
+// In pixels. Fixed, so that what takes the pointer can lie exactly over the plot.
 export const MARGIN = { top: 18, right: 14, bottom: 2, left: 2 };
 export const AXIS = { width: 52, height: 32 };
 

@@ -1,15 +1,82 @@
 import { type ReactNode, useMemo, useState } from 'react';
-import { type Plot, strokeOf } from '../../../../runs/figures/plot.ts';
+import { useStore } from 'zustand';
+import { dashOf, type Plot } from '../../../../runs/figures/plot.ts';
+import { PAPER } from '../../../../runs/figures/svg.ts';
+import { type ChartContent, pointInForce } from '../../../charts/series.ts';
+import { StepChart } from '../../../charts/StepChart.tsx';
+import { Swatch } from '../../../charts/Swatch.tsx';
+import { type ChartSync, createChartSync, cursorStep } from '../../../charts/sync.ts';
+import { ZoomBar } from '../../../charts/ZoomBar.tsx';
+import { Button } from '../../../controls/Button.tsx';
 import { formatNumber, formatRate } from '../../../format.ts';
 import './figure.css';
-import { PlotView } from './PlotView.tsx';
-import { ON_SCREEN } from './shapes.ts';
 
-/** A measurement stands until the next one. */
-function Value({ plot, curve, step }: { plot: Plot; curve: number; step: number }): ReactNode {
-  const value = plot.curves[curve].points.findLast((point) => point.step <= step)?.value;
-  const format = plot.isRate ? formatRate : formatNumber;
-  return <data value={value}>{value === undefined ? '–' : format(value)}</data>;
+/** The colours are those of exported figures, which figure.css adapts to the theme. */
+function contentOf({ curves, ...plot }: Plot, singled: string | null): ChartContent {
+  const isAnySingled = curves.some(({ label }) => label === singled);
+  return {
+    ...plot,
+    series: curves.map(({ label, style, points, marks, faint }) => ({
+      label,
+      points,
+      colour: `var(--series-${style % PAPER.series.length})`,
+      dash: dashOf(style),
+      muted: isAnySingled ? label !== singled : faint,
+      rings: marks,
+    })),
+  };
+}
+
+interface LegendProps {
+  charts: ChartContent[];
+  sync: ChartSync;
+  singled: string | null;
+  onSingle: (label: string | null) => void;
+}
+
+function Legend({ charts, sync, singled, onSingle }: LegendProps): ReactNode {
+  const [{ series, lastStep }] = charts;
+  const step = Math.min(useStore(sync.cursor, cursorStep) ?? lastStep, lastStep);
+  const isPinned = useStore(sync.cursor, ({ pinnedStep }) => pinnedStep !== null);
+  return (
+    <>
+      <div className="curves-step caption">
+        <span>
+          Latest values by step <b>{step}</b>
+          {isPinned && (
+            <Button variant="quiet" onClick={() => sync.cursor.setState({ pinnedStep: null })}>
+              To the end
+            </Button>
+          )}
+        </span>
+        <ZoomBar sync={sync} lastStep={lastStep} />
+      </div>
+      <ul className="curves-legend" aria-label="Legend">
+        {series.map(({ label, colour, dash }, line) => (
+          <li key={label}>
+            <button
+              type="button"
+              title="Single out this line"
+              aria-pressed={label === singled}
+              onClick={() => onSingle(label === singled ? null : label)}
+            >
+              <Swatch colour={colour} dash={dash} />
+              <span>{label}</span>
+              {charts.map((chart, index) => {
+                const value = pointInForce(chart.series[line].points, step)?.value;
+                const format = chart.isRate ? formatRate : formatNumber;
+                return (
+                  <data key={index} value={value}>
+                    {value === undefined ? '–' : format(value)}
+                  </data>
+                );
+              })}
+            </button>
+          </li>
+        ))}
+      </ul>
+    </>
+  );
 }
 
 interface Props {
@@ -22,62 +89,22 @@ interface Props {
 
 /** Plots side by side, over a legend that reads off their values and can single out a line. */
 export function Figure({ plots, headings, caption }: Props): ReactNode {
-  const [pointed, setPointed] = useState<number | null>(null);
-  const [slid, setSlid] = useState<number | null>(null);
+  const [sync] = useState(() => createChartSync());
   const [singled, setSingled] = useState<string | null>(null);
-  const [{ curves, lastStep }] = plots;
-  const step = Math.min(pointed ?? slid ?? lastStep, lastStep);
-  const shown = useMemo(() => {
-    if (!plots[0].curves.some(({ label }) => label === singled)) return plots;
-    return plots.map((plot) => ({
-      ...plot,
-      curves: plot.curves.map((curve) => ({ ...curve, faint: curve.label !== singled })),
-    }));
-  }, [plots, singled]);
-
+  const charts = useMemo(() => plots.map((plot) => contentOf(plot, singled)), [plots, singled]);
   return (
     <figure className="curves">
       <div className="curves-plots">
-        {shown.map((plot, index) => (
+        {charts.map((content, index) => (
           <div key={index}>
-            {headings?.[index] ?? <strong>{plot.title}</strong>}
-            <PlotView plot={plot} step={step < lastStep ? step : pointed} onPoint={setPointed} />
+            {headings?.[index] ?? <strong>{content.title}</strong>}
+            <div className="plot">
+              <StepChart content={content} sync={sync} />
+            </div>
           </div>
         ))}
       </div>
-      <label className="curves-step caption">
-        <span>
-          Latest values by step <b>{step}</b>
-        </span>
-        <input
-          type="range"
-          max={lastStep}
-          value={step}
-          onChange={({ target }) =>
-            setSlid(target.valueAsNumber < lastStep ? target.valueAsNumber : null)
-          }
-        />
-      </label>
-      <ul className="curves-legend" aria-label="Legend">
-        {curves.map(({ label, style }, curve) => (
-          <li key={label}>
-            <button
-              type="button"
-              title="Single out this line"
-              aria-pressed={label === singled}
-              onClick={() => setSingled(label === singled ? null : label)}
-            >
-              <svg viewBox="0 0 28 4" aria-hidden="true">
-                <path d="M0 2h28" {...strokeOf(style, ON_SCREEN)} />
-              </svg>
-              <span>{label}</span>
-              {plots.map((plot, index) => (
-                <Value key={index} plot={plot} curve={curve} step={step} />
-              ))}
-            </button>
-          </li>
-        ))}
-      </ul>
+      <Legend charts={charts} sync={sync} singled={singled} onSingle={setSingled} />
       <figcaption className="caption">{caption}</figcaption>
     </figure>
   );
