@@ -21,9 +21,10 @@ type LoadListener = (model: string, state: LoadState | null) => void;
 
 /**
  * A worker for each model and back end: ONNX Runtime fixes its provider and its threads for the
- * first model that it meets, and only ending the worker gives a wasm heap back.
+ * first model that it meets, and only ending the worker gives a wasm heap back. A study may add
+ * extra workers to the first, to use more cores.
  */
-const connections = new Map<string, Connection>();
+const connections = new Map<string, Connection[]>();
 const openRuns = new Map<RunId, Connection>();
 const loadingRuns = new Set<RemoteRun>();
 let nextId = 0;
@@ -38,18 +39,30 @@ export function cancelLoads(model: string): void {
   for (const run of loadingRuns) if (run.config.model === model) run.interrupt();
 }
 
-function connectionFor({ backend, model, quantise }: RunConfig): Connection {
-  const key = `${backend} ${quantise} ${model}`;
+/** Ends the workers without a run, except each model's first. */
+export function closeExtraWorkers(): void {
+  for (const workers of connections.values()) closeIdle(workers.slice(1), 'The study ended.');
+}
+
+function closeIdle(workers: Connection[], reason: string): void {
   const inUse = new Set(openRuns.values());
-  for (const [other, connection] of connections) {
-    if (other !== key && !inUse.has(connection))
-      connection.close('The model or the back end changed.');
-    if (connection.isClosed) connections.delete(other);
+  // forEach skips the places that no worker has taken.
+  workers.forEach((connection) => inUse.has(connection) || connection.close(reason));
+}
+
+function connectionFor({ backend, model, quantise }: RunConfig, worker: number): Connection {
+  const key = `${backend} ${quantise} ${model}`;
+  for (const [other, workers] of connections) {
+    if (other !== key) closeIdle(workers, 'The model or the back end changed.');
+    if (workers.every(({ isClosed }) => isClosed)) connections.delete(other);
   }
-  const connection =
-    connections.get(key) ?? new Connection((state) => loadListener?.(model, state));
-  connections.set(key, connection);
-  return connection;
+  const workers = connections.get(key) ?? [];
+  connections.set(key, workers);
+  if (workers.at(worker)?.isClosed ?? true) {
+    // The page shows the first worker's load, which the others only repeat.
+    workers[worker] = new Connection((state) => worker === 0 && loadListener?.(model, state));
+  }
+  return workers[worker];
 }
 
 /** Call `start`, then `step` as often as wanted, and always `release`. */
@@ -57,8 +70,12 @@ export class RemoteRun {
   readonly id: RunId = nextId++;
   private readonly connection: Connection;
 
-  constructor(readonly config: RunConfig) {
-    this.connection = connectionFor(config);
+  /** Runs with the same `worker` number take turns on one core. */
+  constructor(
+    readonly config: RunConfig,
+    worker = 0,
+  ) {
+    this.connection = connectionFor(config, worker);
     openRuns.set(this.id, this.connection);
   }
 
