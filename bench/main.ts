@@ -8,6 +8,7 @@ import { facts, factsPage } from './suites/facts.ts';
 import { kernels } from './suites/kernels.ts';
 import { largeMemory, longRunMemory } from './suites/memory.ts';
 import { longRun, page, toy } from './suites/page.ts';
+import { remedies } from './suites/remedies.ts';
 import { rolloutsInChromium, rolloutsInNode } from './suites/rollouts.ts';
 import { largeSanity } from './suites/sanity.ts';
 import { scaling } from './suites/scaling.ts';
@@ -22,6 +23,7 @@ const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   sanity: largeSanity,
   facts,
   'facts-page': factsPage,
+  remedies,
   kernels,
   toy,
   page,

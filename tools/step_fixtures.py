@@ -19,6 +19,8 @@ ROOT = Path(__file__).resolve().parent.parent
 MODEL = ROOT / "public/models/tiny-qwen3"
 EARLIER_UPDATES = 20
 STEP = 1
+# Adaptive alpha's state before the step.
+TRUST = 0.8
 
 # The first question has duplicates, the second one right rollout, which has no right sibling, and
 # the third has none.
@@ -31,7 +33,12 @@ GROUPS: list[tuple[str, str, list[str]]] = [
     (
         "9 0 7 7 2",
         "0 2 7 7 9",
-        ["Answer: 0 7 2 9", "Sorted: 9", "In order: 0 2 7 7 9", "Sorted: 0 2 7 9 7 7 9"],
+        [
+            "Answer: 0 7 2 9",
+            "Sorted: 9",
+            "In order: 0 2 7 7 9",
+            "Sorted: 0 2 7 9 7 7 9",
+        ],
     ),
     (
         "8 6 4 6 1",
@@ -58,6 +65,9 @@ SHARED: Json = {
     "topK": 5,
     "tail": True,
     "tokenClip": None,
+    "distillationWeight": 1,
+    "teacherUpdate": "average",
+    "alphaSchedule": "constant",
 }
 
 CASES: dict[str, Json] = {
@@ -70,6 +80,33 @@ CASES: dict[str, Json] = {
     },
     "GRPO, one update": {"method": "grpo"},
     "GRPO, two updates": {"method": "grpo", "updatesPerBatch": 2},
+    "GRPO, with ratios past both clips": {
+        "method": "grpo",
+        "updatesPerBatch": 2,
+        "warmupSteps": 2,
+        "temperature": 0.25,
+    },
+    "a blend with GRPO, two updates": {
+        "method": "sr-opsd",
+        "distillationWeight": 0.7,
+        "updatesPerBatch": 2,
+    },
+    "adaptive alpha, and a gate that opens": {
+        "method": "sr-opsd",
+        "alphaSchedule": "adaptive",
+        "teacherUpdate": "gated",
+    },
+    "a blend, and a gate that stays shut": {
+        "method": "sr-opsd",
+        "distillationWeight": 0.3,
+        "teacherUpdate": "gated",
+    },
+}
+
+# The sizes of the student's and the teacher's adapters. A large one reads feedback badly.
+SCALES = {
+    "adaptive alpha, and a gate that opens": (0.1, 0.24),
+    "a blend, and a gate that stays shut": (0.22, 0.1),
 }
 
 
@@ -81,6 +118,7 @@ def start_vector(length: int, phase: float, scale: float) -> torch.Tensor:
 class Step:
     def __init__(self, settings: Json) -> None:
         self.settings = settings
+        self.clipped = {"low": 0, "high": 0}
         self.tokenizer = AutoTokenizer.from_pretrained(MODEL)
         base = AutoModelForCausalLM.from_pretrained(MODEL, dtype=torch.float64)
         projections = find_projections(onnx.load(MODEL / "onnx/model.onnx").graph)
@@ -97,7 +135,11 @@ class Step:
 
     def prompt(self, message: str) -> list[int]:
         chat = [{"role": "user", "content": message}]
-        options = {"add_generation_prompt": True, "enable_thinking": False, "tokenize": False}
+        options = {
+            "add_generation_prompt": True,
+            "enable_thinking": False,
+            "tokenize": False,
+        }
         return self.ids(self.tokenizer.apply_chat_template(chat, **options))
 
     def rollouts(self) -> list[Json]:
@@ -118,6 +160,7 @@ class Step:
                         "prompt": self.prompt(question),
                         "teacherPrompt": self.prompt(told) if told else None,
                         "response": [*self.ids(text), self.tokenizer.eos_token_id],
+                        "isRight": bool(rewards[index]),
                         "advantage": rewards[index] - sum(rewards) / len(rewards),
                     }
                 )
@@ -140,21 +183,58 @@ class Step:
             is_plain = self.settings["referenceContext"] == "plain"
             rollout["reference"] = self.model.logits(prompt if is_plain else taught, response)
 
-    def losses(self, rollout: Json) -> torch.Tensor:
-        logits = self.model.logits(rollout["prompt"], rollout["response"])
-        ratio = (self.log_probs(logits, rollout["response"]) - rollout["sampled"]).exp()
-        if self.settings["method"] == "grpo":
-            advantage = rollout["advantage"]
-            loss = torch.maximum(-advantage * ratio, -advantage * ratio.clamp(0.8, 1.28))
-            return loss.clamp(max=-3 * advantage) if advantage < 0 else loss
-        weight = ratio.detach().clamp(max=self.settings["importanceClip"])
-        return weight * token_losses(
-            logits, rollout["teacher"], rollout["reference"], self.settings
-        )
+    def grpo_losses(self, rollout: Json) -> torch.Tensor:
+        ratio, advantage = self.ratios(rollout)[1], rollout["advantage"]
+        self.clipped["low"] += int((ratio < 0.8).sum()) if advantage < 0 else 0
+        self.clipped["high"] += int((ratio > 1.28).sum()) if advantage > 0 else 0
+        loss = torch.maximum(-advantage * ratio, -advantage * ratio.clamp(0.8, 1.28))
+        return loss.clamp(max=-3 * advantage) if advantage < 0 else loss
 
-    def take(self) -> Json:
+    def distillation_losses(self, rollout: Json) -> torch.Tensor:
+        logits, ratio = self.ratios(rollout)
+        weight = ratio.detach().clamp(max=self.settings["importanceClip"])
+        trust = TRUST if self.settings["alphaSchedule"] == "adaptive" else 1
+        objective = self.settings | {"alpha": self.settings["alpha"] * trust}
+        return weight * token_losses(logits, rollout["teacher"], rollout["reference"], objective)
+
+    def ratios(self, rollout: Json) -> tuple[torch.Tensor, torch.Tensor]:
+        """The student's logits, and each token's probability now over that at sampling."""
+        logits = self.model.logits(rollout["prompt"], rollout["response"])
+        return logits, (self.log_probs(logits, rollout["response"]) - rollout["sampled"]).exp()
+
+    def loss(self, minibatch: list[Json]) -> torch.Tensor:
+        share = 0 if self.settings["method"] == "grpo" else self.settings["distillationWeight"]
+        loss = (1 - share) * torch.cat([self.grpo_losses(each) for each in minibatch]).mean()
+        if share == 0:
+            return loss
+        taught = [self.distillation_losses(each) for each in minibatch if each["teacherPrompt"]]
+        return loss + share * torch.cat(taught).mean()
+
+    def reliability(self, rollouts: list[Json], one: str) -> float:
+        """Of the logits named `one`, beside the reference, on right rollouts with feedback."""
+        shares = []
+        for each in rollouts:
+            if not (each["isRight"] and each["teacherPrompt"]):
+                continue
+            is_sure = each["sampled"].exp() > 0.5
+            p, p_reference = (
+                self.log_probs(each[name], each["response"]).exp()[is_sure].prod()
+                for name in (one, "reference")
+            )
+            shares.append(float(p / (p + p_reference)))
+        return 2 * sum(shares) / len(shares)
+
+    @torch.no_grad()
+    def gate_opens(self, rollouts: list[Json], student: torch.Tensor) -> bool:
+        self.use(student)
+        for each in rollouts:
+            if each["teacherPrompt"]:
+                each["updated"] = self.model.logits(each["teacherPrompt"], each["response"])
+        return self.reliability(rollouts, "updated") >= 0.98
+
+    def take(self, scales: tuple[float, float]) -> Json:
         settings, length = self.settings, sum(each.numel() for each in self.factors)
-        student, teacher = start_vector(length, 0, 0.1), start_vector(length, 1, 0.1)
+        student, teacher = (start_vector(length, *each) for each in enumerate(scales))
         rollouts = self.rollouts()
         for rollout in rollouts:
             self.add_frozen(rollout, student, teacher)
@@ -170,25 +250,31 @@ class Step:
         }
         size, norms = len(rollouts) // settings["updatesPerBatch"], []
         for start in range(0, len(rollouts), size):
-            counted = rollouts[start : start + size]
-            if settings["method"] != "grpo":
-                counted = [each for each in counted if each["teacherPrompt"]]
             self.use(trained)
-            loss = torch.cat([self.losses(each) for each in counted]).mean()
+            loss = self.loss(rollouts[start : start + size])
             trained.grad = torch.cat([g.flatten() for g in torch.autograd.grad(loss, self.factors)])
             limit = settings["gradientClip"] or float("inf")
             norms.append(float(torch.nn.utils.clip_grad_norm_([trained], limit)))
             optimiser.step()
-        averaged = teacher.lerp(trained.detach(), settings["teacherRate"])
+        moves = settings["teacherUpdate"] == "average" or self.gate_opens(rollouts, trained)
+        averaged = teacher.lerp(trained.detach(), settings["teacherRate"] if moves else 0)
+        trust = TRUST
+        if settings["alphaSchedule"] == "adaptive":
+            earned = min(1, self.reliability(rollouts, "teacher")) ** 2
+            trust = 0.8 * TRUST + 0.2 * earned
 
         def brief(change: torch.Tensor) -> list[float]:
             return [float(f"{value:.5g}") for value in change.tolist()]
 
         return {
+            "scales": scales,
             "rollouts": [
                 {key: each[key] for key in ("question", "answer", "response")} for each in rollouts
             ],
             "gradientNorm": sum(norms) / len(norms),
+            "clipped": self.clipped,
+            "teacherMoved": int(moves),
+            "trustAfter": trust,
             "studentChange": brief(trained.detach() - student),
             "teacherChange": brief(averaged - teacher),
         }
@@ -196,9 +282,13 @@ class Step:
 
 if __name__ == "__main__":
     cases = [
-        {"name": name, "settings": SHARED | changes, **Step(SHARED | changes).take()}
+        {
+            "name": name,
+            "settings": SHARED | changes,
+            **Step(SHARED | changes).take(SCALES.get(name, (0.1, 0.1))),
+        }
         for name, changes in CASES.items()
     ]
-    fixture = {"step": STEP, "updates": EARLIER_UPDATES, "cases": cases}
+    fixture = {"step": STEP, "updates": EARLIER_UPDATES, "trust": TRUST, "cases": cases}
     text = json.dumps(fixture, separators=(",", ":"))
     (ROOT / "tests/fixtures/step-cases.json").write_text(text + "\n")

@@ -5,7 +5,17 @@ import type { StepReport } from '../train/report/report.ts';
 
 /** Optional, so that a whole `Settings` that was written before them is still one. */
 type LaterKey =
-  'runtime' | 'quantise' | 'facts' | 'match' | 'pattern' | 'teacherPrompt' | 'teacherThinking';
+  | 'runtime'
+  | 'quantise'
+  | 'facts'
+  | 'match'
+  | 'pattern'
+  | 'teacherPrompt'
+  | 'teacherThinking'
+  | 'teacherUpdate'
+  | 'alphaSchedule'
+  | 'distillationWeight'
+  | 'feedbackNoise';
 
 export type Settings = Omit<RunConfig, LaterKey> & Partial<Pick<RunConfig, LaterKey>>;
 

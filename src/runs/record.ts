@@ -68,6 +68,8 @@ const stepSchema = z.looseObject({
   teacherAccuracy: z.number().nullable().optional(),
   notJudged: z.int().optional(),
   heldOutNotJudged: z.int().optional(),
+  teacherMoved: z.number().optional(),
+  alphaLimit: z.number().optional(),
 });
 
 export const METRIC_KEYS = Object.keys(stepSchema.shape) as (keyof StepMetrics)[];

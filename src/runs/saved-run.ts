@@ -2,7 +2,7 @@
 import { InputError } from '../common/errors.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
-import type { StepMetrics } from '../train/report/report.ts';
+import { alphaSetting, type StepMetrics } from '../train/report/report.ts';
 import { contextKey } from './identity.ts';
 import type { RunContext, RunRecord } from './record.ts';
 
@@ -41,11 +41,11 @@ export function resumedConfig(
   { config, metrics, model }: RunRecord,
   changes: Partial<RunConfig> = {},
 ): RunConfig {
-  const { alpha, rho } = metrics[metrics.length - 1];
+  const last = metrics[metrics.length - 1];
   return resolveConfig({
     ...config,
-    alpha,
-    rho,
+    alpha: alphaSetting(last),
+    rho: last.rho,
     quantise: model.quantisation ?? config.quantise,
     ...changes,
   });

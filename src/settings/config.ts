@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { InputError } from '../common/errors.ts';
 import { TASK_SUMMARIES } from '../tasks/catalogue.ts';
 import { readFacts } from '../tasks/facts/fact.ts';
-import { METHODS } from './methods.ts';
+import { distillationShare, METHODS } from './methods.ts';
 import { valueFromText } from './setting.ts';
 import { SETTINGS } from './table.ts';
 
@@ -42,6 +42,13 @@ export function settingToText(value: RunConfig[SettingKey]): string {
   return value === null ? 'none' : String(value);
 }
 
+/** The setting that shows a teacher another question's feedback, in words, if one does. */
+export function mismatchedFeedback(config: RunConfig): string | undefined {
+  if (distillationShare(config) === 0) return undefined;
+  if (config.feedback === 'shuffled') return 'shuffled feedback';
+  return config.feedbackNoise > 0 ? 'feedback noise' : undefined;
+}
+
 function checkCombination(config: RunConfig): void {
   readFacts(config.facts);
   const rollouts = config.questionsPerStep * config.rolloutsPerQuestion;
@@ -55,8 +62,14 @@ function checkCombination(config: RunConfig): void {
     const user = isGrpo ? 'GRPO' : 'sibling feedback';
     throw new InputError(`rollouts-per-question must be at least 2 for ${user}; got 1.`);
   }
-  if (config.questionsPerStep < 2 && !isGrpo && config.feedback === 'shuffled') {
-    throw new InputError('questions-per-step must be at least 2 for shuffled feedback; got 1.');
+  if (config.rolloutsPerQuestion < 2 && config.distillationWeight < 1) {
+    throw new InputError(
+      'rollouts-per-question must be at least 2 for a distillation-weight below 1, which blends in GRPO; got 1.',
+    );
+  }
+  const mismatched = mismatchedFeedback(config);
+  if (config.questionsPerStep < 2 && mismatched) {
+    throw new InputError(`questions-per-step must be at least 2 for ${mismatched}; got 1.`);
   }
 }
 

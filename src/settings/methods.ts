@@ -32,3 +32,8 @@ const methods = {
 export type MethodName = keyof typeof methods;
 export const METHODS: Record<MethodName, Method> = methods;
 export const METHOD_NAMES = Object.keys(methods) as MethodName[];
+
+/** Distillation's share of a run's loss. GRPO has the rest. */
+export function distillationShare(run: { method: MethodName; distillationWeight: number }): number {
+  return METHODS[run.method].loss === 'grpo' ? 0 : run.distillationWeight;
+}

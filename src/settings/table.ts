@@ -85,6 +85,11 @@ export const SETTINGS = {
       group: 'objective',
     },
   ),
+  alphaSchedule: choice('constant', ['constant', 'adaptive'], {
+    label: 'Alpha schedule',
+    help: 'constant is the paper’s; adaptive lowers alpha as the teacher becomes less reliable than the reference.',
+    group: 'objective',
+  }),
   rho: numeric(0.95, positive(10), {
     label: 'Rho',
     help: 'The Rényi order: near 0 the student seeks one mode, and at 1 (KL) it covers them all.',
@@ -114,11 +119,29 @@ export const SETTINGS = {
       group: 'objective',
     },
   ),
+  distillationWeight: numeric(
+    1,
+    { min: 0, max: 1 },
+    {
+      label: 'Distillation weight',
+      help: 'The loss is this much distillation, and the rest is GRPO; 1 is the paper’s.',
+      group: 'objective',
+    },
+  ),
   feedback: choice('sibling', FEEDBACK_MODES, {
     label: 'Feedback',
     help: 'What the teacher is shown; shuffled is a control that shows it the wrong question’s.',
     group: 'teacher',
   }),
+  feedbackNoise: numeric(
+    0,
+    { min: 0, max: 1 },
+    {
+      label: 'Feedback noise',
+      help: 'The chance that a rollout’s teacher is shown another question’s feedback in training.',
+      group: 'teacher',
+    },
+  ),
   teacherPrompt: text(
     '',
     {
@@ -151,6 +174,11 @@ export const SETTINGS = {
       group: 'teacher',
     },
   ),
+  teacherUpdate: choice('average', ['average', 'gated'], {
+    label: 'Teacher update',
+    help: 'average is the paper’s; gated moves the teacher only while the student reads feedback as well as the reference.',
+    group: 'teacher',
+  }),
   maxFeedbackTokens: numeric(512, whole(1, 32_768), {
     label: 'Feedback budget',
     help: 'Longer feedback is cut to this many tokens, and counted.',

@@ -11,6 +11,8 @@ export interface Checkpoint {
   step: number;
   /** How many updates AdamW has made. */
   updates: number;
+  /** Adaptive alpha's state, in [0, 1]. Absent means 1, which is where it starts. */
+  trust?: number;
   modelFingerprint: string;
   /** In the order of `STATE_VECTORS`. */
   vectors: Float32Array[];
@@ -20,7 +22,7 @@ const FORMAT = 'sr-opsd-checkpoint';
 const VERSION = 1;
 
 export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array<ArrayBuffer> {
-  const { step, updates, modelFingerprint, vectors } = checkpoint;
+  const { step, updates, trust = 1, modelFingerprint, vectors } = checkpoint;
   return writeSafetensors({
     metadata: {
       format: FORMAT,
@@ -28,6 +30,7 @@ export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array<ArrayBuffer
       step: String(step),
       updates: String(updates),
       modelFingerprint,
+      ...(trust !== 1 && { trust: String(trust) }),
     },
     tensors: new Map(
       vectors.map(({ buffer, byteOffset, byteLength, length }, index) => [
@@ -57,8 +60,11 @@ function parse(file: Uint8Array): Checkpoint {
     if (!tensor) throw new Error(`it has no ${name}`);
     return new Float32Array(new Uint8Array(tensor.bytes).buffer);
   });
+  const trust = 'trust' in metadata ? Number(metadata.trust || NaN) : undefined;
+  if (trust !== undefined && !(trust >= 0 && trust <= 1))
+    throw new Error('its trust is not a number from 0 to 1');
   const { modelFingerprint } = metadata;
-  return { step: count('step'), updates: count('updates'), modelFingerprint, vectors };
+  return { step: count('step'), updates: count('updates'), trust, modelFingerprint, vectors };
 }
 
 export function decodeCheckpoint(file: Uint8Array): Checkpoint {

@@ -3,9 +3,9 @@
 //
 // T counts the response tokens of a micro-batch, and V the vocabulary. [T, V] can be gigabytes, so
 // the passes stop at hidden states, and logits exist for a range of R tokens at a time.
-import type { Backend, Floats, LossOutput } from '../backend/backend.ts';
+import type { Backend, Floats } from '../backend/backend.ts';
 import type { Job } from '../common/interrupt.ts';
-import { sum } from '../common/lists.ts';
+import { groupBy } from '../common/lists.ts';
 import { type Own, scoped } from '../common/scope.ts';
 import type { BoundAdapter } from '../model/adapter.ts';
 import type { TrunkPass } from '../model/network.ts';
@@ -15,23 +15,26 @@ import {
   readResponses,
   type RowRange,
   rowRanges,
+  type Sequence,
 } from '../model/responses.ts';
-import { METHODS } from '../settings/methods.ts';
+import { distillationShare } from '../settings/methods.ts';
 import {
-  countedExamples,
   type Example,
+  hasFeedback,
   hasSignal,
+  judged,
   referenceSequence,
   studentSequence,
   teacherSequence,
   type TokenFigures,
+  tokensIn,
 } from './batch/examples.ts';
 import { type MicroBatch, microBatches } from './batch/micro-batches.ts';
 import type { StepContext } from './batch/rollouts.ts';
 import type { Adapters } from './parameters.ts';
 
 /** Gives the range's losses [R], and their gradient by the student's logits [R, V]. */
-type RangeLoss = (range: RowRange) => Promise<LossOutput>;
+type RangeLoss = (range: RowRange) => Promise<TokenFigures & { gradient: Floats }>;
 
 export const GRPO_CLIPS = { clipLow: 0.2, clipHigh: 0.28, dualClip: 3 };
 
@@ -43,13 +46,18 @@ export async function accumulateGradient(
   total: Floats,
   job: Job,
 ): Promise<void> {
-  const { network } = context.model;
-  const isGrpo = METHODS[context.config.method].loss === 'grpo';
-  // The loss is a mean over the minibatch's tokens, however they are split into micro-batches.
-  const tokenWeight =
-    1 / sum(countedExamples(context, minibatch).map(({ response }) => response.length));
-  for (const batch of microBatches(context, minibatch.filter(hasSignal), tokenWeight, job)) {
-    const [forward, targets, backward] = batch.job.parts([1, isGrpo ? 0 : 2, 4]);
+  const { network, objectiveBackend } = context.model;
+  // Each loss is a mean over the minibatch's tokens, however they are split into micro-batches.
+  // GRPO's counts the rollouts without an advantage too. The paper's share is 1.
+  const share = distillationShare(context.config);
+  const weight = share / tokensIn(minibatch.filter(hasFeedback));
+  const grpoWeight = (1 - share) / tokensIn(judged(minibatch));
+  // In a blend, rollouts with an advantage and no feedback go apart, since they need no teacher.
+  const kinds = groupBy(minibatch.filter(hasSignal), (example) => Number(hasFeedback(example)));
+  const jobs = job.parts(kinds.map(tokensIn));
+  for (const batch of kinds.flatMap((kind, index) => microBatches(context, kind, jobs[index]))) {
+    const isTaught = batch.examples.every(hasFeedback);
+    const [forward, targets, backward] = batch.job.parts([1, isTaught ? 2 : 0, 4]);
     await forward.reach(0);
     await scoped(async (own) => {
       // Line 4, h: the student reads the question and its own response.
@@ -57,9 +65,12 @@ export async function accumulateGradient(
       const student = own(
         await readResponses(network, adapters.student, sequences, 'activations', forward),
       ); // [T, width]
-      const lossOf = isGrpo
-        ? grpoLoss(context, batch, student, context.model.objectiveBackend)
-        : await distillationLoss(context, batch, student, { adapters, own, job: targets });
+      const distillation = isTaught
+        ? await distillationLoss(context, batch, student, { adapters, own, job: targets, weight })
+        : undefined;
+      const grpo = grpoLoss(context, batch, student, objectiveBackend, grpoWeight);
+      const isBlend = share > 0 && share < 1;
+      const lossOf = isBlend ? blend(network.backend, grpo, distillation) : (distillation ?? grpo);
 
       // Line 7: back from the logits [R, V], through the hidden states [T, width], to the adapter.
       const outputs: TokenFigures[] = [];
@@ -79,7 +90,7 @@ async function distillationLoss(
   context: StepContext,
   batch: MicroBatch,
   student: TrunkPass,
-  { adapters, own, job }: { adapters: Adapters; own: Own; job: Job },
+  { adapters, own, job, weight }: { adapters: Adapters; own: Own; job: Job; weight: number },
 ): Promise<RangeLoss> {
   const {
     model: { network, objectiveBackend },
@@ -101,7 +112,7 @@ async function distillationLoss(
   // src/objective/position.ts has it in float64, and shaders/distill.wgsl in WGSL.
   return (range) =>
     onObjectiveBackend(network, objectiveBackend, range, async (logitsOf) => {
-      const { tokens, weights, rolloutLogProbs } = batch.rows(range); // each [R]
+      const { tokens, weights, rolloutLogProbs } = batch.rows(range, weight); // each [R]
       return objectiveBackend.distill(
         {
           vocabulary: network.vocabulary,
@@ -122,33 +133,58 @@ function grpoLoss(
   batch: MicroBatch,
   student: TrunkPass,
   backend: Backend,
+  weight: number,
 ): RangeLoss {
   return (range) =>
     onObjectiveBackend(network, backend, range, async (logitsOf) =>
       backend.grpo(
-        { vocabulary: network.vocabulary, student: await logitsOf(student), ...batch.rows(range) },
+        {
+          vocabulary: network.vocabulary,
+          student: await logitsOf(student),
+          ...batch.rows(range, weight),
+        },
         { ...GRPO_CLIPS, temperature: config.temperature },
       ),
     );
 }
 
-/** Fills in `asSampled`: the student's entropy, and its probability of each sampled token. */
+/** The sum of two losses that are already weighted. The figures are distillation's, and `grpoLoss`. */
+function blend(backend: Backend, grpo: RangeLoss, distillation?: RangeLoss): RangeLoss {
+  return async (range) => {
+    const { gradient, loss, entropy, studentLogProbs } = await grpo(range);
+    if (!distillation) return { gradient, entropy, studentLogProbs, grpoLoss: loss };
+    return scoped(async (own) => {
+      own(gradient);
+      const distilled = await distillation(range);
+      backend.accumulate(distilled.gradient, gradient, 0);
+      return { ...distilled, grpoLoss: loss };
+    });
+  };
+}
+
+interface Reading {
+  sequenceOf: (example: Example) => Sequence;
+  as: 'asSampled' | 'asProbed';
+}
+
+/** Fills in an adapter's entropy and its probability of each token, by default as they were sampled. */
 export async function measure(
   context: StepContext,
   examples: Example[],
   adapter: BoundAdapter,
   job: Job,
+  { sequenceOf, as }: Reading = { sequenceOf: studentSequence, as: 'asSampled' },
 ): Promise<void> {
   const { network } = context.model;
-  for (const batch of microBatches(context, examples, 0, job)) {
+  for (const batch of microBatches(context, examples, job)) {
     const [forward, head] = batch.job.parts([3, 1]);
     await forward.reach(0);
     await scoped(async (own) => {
-      const sequences = batch.examples.map(studentSequence);
+      const sequences = batch.examples.map(sequenceOf);
       const student = own(await readResponses(network, adapter, sequences, undefined, forward));
       // GRPO's kernel reads the student alone; its gradient goes unused. Like the sampler, it runs
       // where the logits are, which spares moving them.
-      const lossOf = grpoLoss(context, batch, student, network.backend);
+      const lossOf = grpoLoss(context, batch, student, network.backend, 0);
       const outputs: TokenFigures[] = [];
       for (const range of rowRanges(network, student)) {
         await head.reach(range.start / student.request.selected.length);
@@ -156,7 +192,7 @@ export async function measure(
         gradient.release();
         outputs.push({ entropy, studentLogProbs });
       }
-      batch.record(outputs, 'asSampled');
+      batch.record(outputs, as);
     });
   }
 }

@@ -31,6 +31,8 @@ export class Parameters {
     readonly teacher: Floats,
     private readonly moments: [first: Floats, second: Floats],
     private updates: number,
+    /** The share of alpha that adaptive alpha gives the teacher. */
+    public trust = 1,
   ) {}
 
   static initial(backend: Backend, adapter: Float32Array): Parameters {
@@ -44,21 +46,28 @@ export class Parameters {
     );
   }
 
-  static restore(backend: Backend, { vectors, updates }: Checkpoint): Parameters {
+  static restore(backend: Backend, { vectors, updates, trust }: Checkpoint): Parameters {
     const [student, teacher, first, second] = vectors.map((values) => backend.upload(values));
-    return new Parameters(backend, student, teacher, [first, second], updates);
+    return new Parameters(backend, student, teacher, [first, second], updates, trust);
   }
 
-  async download(): Promise<Pick<Checkpoint, 'vectors' | 'updates'>> {
+  async download(): Promise<Pick<Checkpoint, 'vectors' | 'updates' | 'trust'>> {
     const vectors = await Promise.all(this.vectors.map((vector) => this.backend.download(vector)));
-    return { vectors, updates: this.updates };
+    return { vectors, updates: this.updates, trust: this.trust };
   }
 
   copy(): Parameters {
     const [student, teacher, first, second] = this.vectors.map((vector) =>
       this.backend.gather(vector, [{ offset: 0, length: vector.length }]),
     );
-    return new Parameters(this.backend, student, teacher, [first, second], this.updates);
+    return new Parameters(
+      this.backend,
+      student,
+      teacher,
+      [first, second],
+      this.updates,
+      this.trust,
+    );
   }
 
   /** One AdamW update, unless the gradient is not finite. Returns its norm before clipping. */

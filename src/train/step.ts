@@ -2,7 +2,8 @@
 // the paper's Algorithm 1. Trainer.step is its loop (line 1), and gradient.ts has lines 3 to 7.
 //
 // Departures from the paper: LoRA adapters are trained rather than all weights, and the teacher is
-// the moving average of the adapter's factors.
+// the moving average of the adapter's factors. The gate and adaptive alpha are options of our own,
+// in reliability.ts.
 import { mean } from '../common/lists.ts';
 import { deriveSeed } from '../common/random.ts';
 import { scoped } from '../common/scope.ts';
@@ -11,6 +12,7 @@ import { type Example, hasSignal, toExamples } from './batch/examples.ts';
 import { rollOut, type StepContext } from './batch/rollouts.ts';
 import { accumulateGradient, measure } from './gradient.ts';
 import { type Adapters, learningRateAt, type Parameters } from './parameters.ts';
+import { applyRules, costOfRules } from './reliability.ts';
 import type { StepTracker } from './report/progress.ts';
 import type { StepMetrics, UpdateOutcome } from './report/report.ts';
 import { batchMetrics } from './report/summarise.ts';
@@ -40,9 +42,12 @@ function outcomeOf(norms: number[]): UpdateOutcome {
 }
 
 export async function trainStep(
-  context: StepContext & { tracker: StepTracker },
+  given: StepContext & { tracker: StepTracker },
   { step, questions, adapters, parameters }: StepInput,
 ): Promise<{ metrics: StepMetrics; examples: Example[] }> {
+  const isAdaptive = given.config.alphaSchedule === 'adaptive';
+  const alpha = given.config.alpha * (isAdaptive ? parameters.trust : 1);
+  const context = { ...given, config: { ...given.config, alpha } };
   const { config, tracker } = context;
   const { backend } = context.model.network;
   const { layout } = adapters.student;
@@ -59,11 +64,11 @@ export async function trainStep(
     }),
   );
   // Each rollout's feedback, which makes the teacher's context. [questions * rollouts]
-  const examples = toExamples(context, groups);
+  const examples = toExamples(context, groups, step);
 
   const learningRate = learningRateAt(step, config);
   const norms: number[] = [];
-  await tracker.during('learning', async (job) => {
+  const movesTeacher = await tracker.during('learning', async (job) => {
     // With one update, the loss itself sees the student that sampled.
     const unseen =
       config.updatesPerBatch > 1 ? examples : examples.filter((example) => !hasSignal(example));
@@ -73,7 +78,9 @@ export async function trainStep(
     const [measuring, ...updating] = job.parts([
       unseen.length,
       ...minibatches.map((part) => PASSES_AN_UPDATE * part.filter(hasSignal).length),
+      costOfRules(context, examples),
     ]);
+    const [judging] = updating.splice(-1);
     await measure(context, unseen, adapters.student, measuring);
     for (const [index, minibatch] of minibatches.entries()) {
       await scoped(async (own) => {
@@ -92,22 +99,26 @@ export async function trainStep(
         norms.push(await parameters.update(gradient, learningRate, config));
       });
     }
+    if (outcomeOf(norms) !== 'applied') return false;
+    const mayMove = await applyRules(context, examples, { ...adapters, parameters }, judging);
+    return mayMove && config.teacherRate > 0;
   });
 
   const update = outcomeOf(norms);
   // Line 8: teacher <- beta * teacher + (1 - beta) * student, where teacherRate is 1 - beta.
-  if (update === 'applied') parameters.moveTeacher(config.teacherRate);
+  if (movesTeacher) parameters.moveTeacher(config.teacherRate);
 
   const gradientNorm = update === 'applied' ? mean(norms) : null;
-  const { alpha, rho } = config;
   const metrics = {
     step,
     ...batchMetrics(context, examples),
     gradientNorm,
     learningRate,
     alpha,
-    rho,
+    rho: config.rho,
     update,
+    teacherMoved: Number(movesTeacher),
+    ...(isAdaptive && { alphaLimit: given.config.alpha }),
   };
   return { metrics, examples };
 }

@@ -8,9 +8,8 @@ import type { LanguageModel } from '../model/load/load.ts';
 import { peftFiles } from '../model/peft.ts';
 import { type PiecedFiles, trainedExport } from '../model/trained-export.ts';
 import { type LiveSettings, resolveConfig, type RunConfig } from '../settings/config.ts';
-import type { QuestionSource } from '../tasks/questions.ts';
 import type { Check } from '../tasks/task.ts';
-import { questionsFor } from './batch/question-source.ts';
+import { checkAnswersDiffer, questionsFor, type RunQuestions } from './batch/question-source.ts';
 import { checkMatches, decodeCheckpoint, encodeCheckpoint } from './checkpoint.ts';
 import { evaluate, type HeldOutResult } from './evaluate.ts';
 import { TokenInspector } from './inspect/token-inspector.ts';
@@ -51,7 +50,7 @@ export class Trainer {
   constructor(
     private readonly model: LanguageModel,
     private config: RunConfig,
-    private readonly questions: QuestionSource = questionsFor(config),
+    private readonly questions: RunQuestions = questionsFor(config),
     checkpoint?: Uint8Array,
     private readonly check?: Check,
   ) {
@@ -75,9 +74,9 @@ export class Trainer {
     this.nextStep = saved.step;
   }
 
-  /** The settings as they are now, and the step whose update comes next. */
-  get position(): { config: RunConfig; step: number } {
-    return { config: this.config, step: this.nextStep };
+  /** The settings as they are now, the step whose update comes next, and adaptive alpha's state. */
+  get position(): { config: RunConfig; step: number; trust: number } {
+    return { config: this.config, step: this.nextStep, trust: this.parameters.trust };
   }
 
   get finished(): boolean {
@@ -104,6 +103,8 @@ export class Trainer {
     const context = { model, config, check, tracker };
     const isLast = step >= config.steps;
     return scoped(async (own) => {
+      // Not in the constructor: a saved run on such data must still open, to be exported.
+      checkAnswersDiffer(config, this.questions);
       const before = this.parameters;
       const after = before.copy();
       own({ release: () => (this.parameters === after ? before : after).release() });
@@ -127,7 +128,7 @@ export class Trainer {
       this.lastReported = step;
       if (!isLast) [this.parameters, this.nextStep] = [after, step + 1];
       return {
-        metrics: { ...metrics, ...evaluation, ...(isLast && { update: 'final' }) },
+        metrics: { ...metrics, ...evaluation, ...(isLast && { update: 'final', teacherMoved: 0 }) },
         rollouts: examples.map((example) => rolloutReport(context, example)),
       };
     });

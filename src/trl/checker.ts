@@ -5,18 +5,19 @@ import { messageOf } from '../common/errors.ts';
 import { loadChecker } from '../node/checker-file.ts';
 import { checkFor, type MatchSettings } from '../tasks/checkers/match.ts';
 import type { FeedbackMode } from '../tasks/task.ts';
-import { type Attempt, chooseFeedback } from '../train/batch/feedback.ts';
+import { type Attempt, chooseFeedback, type Noise } from '../train/batch/feedback.ts';
 
 /** `checker` is the path of the user's own. */
 type Judging = MatchSettings & { checker: string | null };
 
 type Request =
   | { check: Omit<Attempt, 'verdict'>[]; judging: Judging }
-  | { groups: Attempt[][]; mode: FeedbackMode };
+  | { groups: Attempt[][]; mode: FeedbackMode; noise: Noise };
 
 async function answer(line: string): Promise<unknown> {
   const request = JSON.parse(line) as Request;
-  if ('groups' in request) return chooseFeedback(request.groups, request.mode).flat();
+  if ('groups' in request)
+    return chooseFeedback(request.groups, request.mode, request.noise).flat();
   const { judging } = request;
   const check = judging.checker ? (await loadChecker(judging.checker)).check : checkFor(judging);
   return Promise.all(request.check.map(async ({ question, text }) => check(question, text)));

@@ -1,12 +1,9 @@
 // A run as a folder that continues it with Hugging Face TRL.
 import pyodide from 'pyodide/package.json' with { type: 'json' };
-import { datasetQuestions } from '../data/split.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import { PLAIN_TEMPLATE } from '../model/tokenizer.ts';
 import type { RunConfig } from '../settings/config.ts';
 import { METHODS } from '../settings/methods.ts';
-import { factsOf } from '../tasks/facts/fact.ts';
-import { trainingQuestions } from '../tasks/facts/questions.ts';
 import { standardTeacherPrompt } from '../tasks/feedback.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { Question } from '../tasks/task.ts';
@@ -60,17 +57,12 @@ async function pytorchFiles({ files }: LanguageModel): Promise<Files> {
 /** The run's own split, so that no held-out question is trained on later. */
 function splitOf(config: RunConfig, data?: QuestionSets): Record<string, readonly Question[]> {
   const source = questionsFor(config, data);
-  const training = (): readonly Question[] => {
-    const { seed, task } = config;
-    if (data) return datasetQuestions(data.questions, { heldOut: data.heldOut, seed }).training;
-    if (task === 'facts') return trainingQuestions(factsOf(config));
-    return source.batch(seed, -1, GENERATED_QUESTIONS);
-  };
-  return { 'train.jsonl': training(), 'held-out.jsonl': source.heldOut(config.evalQuestions) };
+  const training = source.training ?? source.batch(config.seed, -1, GENERATED_QUESTIONS);
+  return { 'train.jsonl': training, 'held-out.jsonl': source.heldOut(config.evalQuestions) };
 }
 
 function settingsOf({ trainer, model: { tokenizer }, checker }: Run): object {
-  const { config, step } = trainer.position;
+  const { config, step, trust } = trainer.position;
   const messageWith = (kind: 'solution' | 'report'): string =>
     config.teacherPrompt || standardTeacherPrompt(kind);
   return {
@@ -80,6 +72,7 @@ function settingsOf({ trainer, model: { tokenizer }, checker }: Run): object {
     stepsTaken: step,
     ownChecker: checker?.name ?? null,
     loss: METHODS[config.method].loss,
+    trust,
     teacherMessages: { solution: messageWith('solution'), report: messageWith('report') },
     chatTemplate: tokenizer.hasChatTemplate ? null : PLAIN_TEMPLATE,
     endTokens: [...tokenizer.endTokens],

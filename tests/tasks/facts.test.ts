@@ -71,12 +71,12 @@ test.each([
   ['The name is Rex\nthe name is Max', /Lines 1 and 2 .* both about the name/],
 ])('%j is refused', (text, message) => expect(() => readFacts(text)).toThrow(message));
 
-test('shuffled feedback does not seek out the opposite of a yes or a no', () => {
+test('shuffled feedback passes over a question with the same answer', () => {
   const groups = ['yes', 'yes', 'no'].map((answer) => [
-    { question: { kind: 'short-answer', answer } },
+    { question: { kind: 'short-answer', answer }, verdict: { correct: false } },
   ]);
   expect(chooseFeedback(groups, 'shuffled').map(([{ text }]) => text)).toEqual([
-    'Answer: yes',
+    'Answer: no',
     'Answer: no',
     'Answer: yes',
   ]);

@@ -17,15 +17,25 @@ test.each(fixture.cases.flatMap((each) => [null, 90].map((tokens) => [each.name,
   async (
     _,
     microBatchTokens,
-    { settings, rollouts, gradientNorm, studentChange, teacherChange },
+    {
+      settings,
+      scales,
+      rollouts,
+      gradientNorm,
+      studentChange,
+      teacherChange,
+      teacherMoved,
+      trustAfter,
+    },
   ) => {
     const { length } = studentChange;
     const wave = (phase, scale) =>
       Float32Array.from({ length }, (_, i) => scale * Math.sin(phase + 0.7 * i));
-    const [student, teacher] = [wave(0, 0.1), wave(1, 0.1)];
+    const [student, teacher] = scales.map((scale, phase) => wave(phase, scale));
     const checkpoint = encodeCheckpoint({
       step: fixture.step,
       updates: fixture.updates,
+      trust: fixture.trust,
       modelFingerprint: bundled.model.fingerprint,
       vectors: [student, teacher, wave(2, 0.001), new Float32Array(length).fill(2 ** -14)],
     });
@@ -45,6 +55,21 @@ test.each(fixture.cases.flatMap((each) => [null, 90].map((tokens) => [each.name,
       (await trainer.adapter(role)).map((value, i) => value - before[i]);
     expect(metrics.gradientNorm / gradientNorm).toBeCloseTo(1, 3);
     expect(relativeError(await changeOf('student', student), studentChange)).toBeLessThan(1e-3);
-    expect(relativeError(await changeOf('teacher', teacher), teacherChange)).toBeLessThan(1e-4);
+    expect(metrics.teacherMoved).toBe(teacherMoved);
+    const moved = await changeOf('teacher', teacher);
+    if (teacherMoved) expect(relativeError(moved, teacherChange)).toBeLessThan(1e-4);
+    else expect([...moved]).toEqual(teacherChange);
+    expect(trainer.position.trust).toBeCloseTo(trustAfter, 5);
   },
 );
+
+test('the cases reach both of GRPO’s clips, both states of the gate, and a loss of trust', () => {
+  const having = (key, value) => fixture.cases.filter(({ settings }) => settings[key] === value);
+  const grpo = having('method', 'grpo');
+  expect(grpo.some(({ clipped }) => clipped.low > 0 && clipped.high > 0)).toBe(true);
+  expect(having('teacherUpdate', 'gated').map(({ teacherMoved }) => teacherMoved)).toEqual([1, 0]);
+  // Full trust in the teacher would move it a fifth of the way to 1.
+  expect(having('alphaSchedule', 'adaptive')[0].trustAfter).toBeLessThan(
+    0.8 * fixture.trust + 0.19,
+  );
+});

@@ -6,22 +6,26 @@ import { METRIC_KEYS, type RunRecord } from '../record.ts';
 /** What a spreadsheet takes for a formula. Papa Parse's own pattern misses text of several lines. */
 const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
 
+/** These come after all other columns, so that a script that counts columns finds those in place. */
+const APPENDED = [
+  'teacherMoved',
+  'alphaLimit',
+  'config.teacherUpdate',
+  'config.alphaSchedule',
+  'config.distillationWeight',
+  'config.feedbackNoise',
+];
+
 /** Text that looks like a formula gets an apostrophe before it. */
 export function toCsv(records: RunRecord[]): string {
-  const fields = [
-    'run',
-    'modelName',
-    ...METRIC_KEYS,
-    ...SETTING_KEYS.map((key) => `config.${key}`),
-  ];
+  const all = ['run', 'modelName', ...METRIC_KEYS, ...SETTING_KEYS.map((key) => `config.${key}`)];
+  const fields = [...all.filter((field) => !APPENDED.includes(field)), ...APPENDED];
   const data = records.flatMap(({ id, model, config, metrics }) => {
-    const settings = SETTING_KEYS.map((key) => config[key]);
-    return metrics.map((step) => [
-      id,
-      model.name,
-      ...METRIC_KEYS.map((key) => step[key]),
-      ...settings,
-    ]);
+    const settings = Object.fromEntries(SETTING_KEYS.map((key) => [`config.${key}`, config[key]]));
+    return metrics.map((step) => {
+      const row: Record<string, unknown> = { ...step, ...settings, run: id, modelName: model.name };
+      return fields.map((field) => row[field]);
+    });
   });
   // The byte-order mark tells Excel that this is UTF-8.
   return `\uFEFF${Papa.unparse({ fields, data }, { escapeFormulae: FORMULA })}\r\n`;

@@ -1,7 +1,8 @@
 // Rollouts as the loss sees them, and the figures that it leaves on each of their tokens.
-import { mean } from '../../common/lists.ts';
+import { mean, sum } from '../../common/lists.ts';
+import { deriveSeed } from '../../common/random.ts';
 import type { Sequence } from '../../model/responses.ts';
-import { METHODS } from '../../settings/methods.ts';
+import { distillationShare } from '../../settings/methods.ts';
 import { isJudged } from '../../tasks/verdict.ts';
 import { chooseFeedback } from './feedback.ts';
 import { type Prompt, promptFor, type Rollout, type StepContext } from './rollouts.ts';
@@ -15,6 +16,8 @@ export const TOKEN_FIGURES = [
   'teacherLogProbs',
   'klToReference',
   'targetTailMass',
+  // In a blend, where `loss` is distillation's.
+  'grpoLoss',
 ] as const;
 
 /** Each has an entry for every token of a response. */
@@ -26,13 +29,20 @@ export interface Example extends Rollout {
   /** Null under GRPO, and without feedback. */
   teacherPrompt: Prompt | null;
   feedbackWasCut: boolean;
-  /** Under GRPO, its reward less the mean of its group's judged rollouts; otherwise 0. */
+  /** With GRPO in the loss, its reward less the mean of its group's judged rollouts; otherwise 0. */
   advantage: number;
   /** Under the student that sampled it. */
   asSampled?: TokenFigures;
   /** From the loss; absent when it took no part. */
   inLoss?: TokenFigures;
+  /** Under the adapter that a rule of reliability.ts last compared with the teacher. */
+  asProbed?: TokenFigures;
 }
+
+export const hasFeedback = ({ teacherPrompt }: Example): boolean => teacherPrompt !== null;
+
+export const tokensIn = (examples: Example[]): number =>
+  sum(examples.map(({ response }) => response.length));
 
 export function hasSignal({ teacherPrompt, advantage }: Example): boolean {
   return teacherPrompt !== null || advantage !== 0;
@@ -41,9 +51,11 @@ export function hasSignal({ teacherPrompt, advantage }: Example): boolean {
 export const judged = <T extends Rollout>(rollouts: T[]): T[] =>
   rollouts.filter(({ verdict }) => isJudged(verdict));
 
-export function toExamples(context: StepContext, groups: Rollout[][]): Example[] {
-  const distils = METHODS[context.config.method].loss === 'distillation';
-  const feedback = distils ? chooseFeedback(groups, context.config.feedback) : undefined;
+export function toExamples(context: StepContext, groups: Rollout[][], step: number): Example[] {
+  const { config } = context;
+  const share = distillationShare(config);
+  const noise = { chance: config.feedbackNoise, seed: deriveSeed(config.seed, 'noise', step) };
+  const feedback = share > 0 ? chooseFeedback(groups, config.feedback, noise) : undefined;
   return groups.flatMap((rollouts, group) =>
     rollouts.map((rollout, index) => {
       const { prompt, wasCut } = teacherPromptFor(
@@ -53,17 +65,12 @@ export function toExamples(context: StepContext, groups: Rollout[][]): Example[]
       );
       // The mean of differences is exactly 0 when all rewards are equal, whatever they are.
       const advantage =
-        distils || !isJudged(rollout.verdict)
+        share === 1 || !isJudged(rollout.verdict)
           ? 0
           : mean(judged(rollouts).map(({ verdict }) => rollout.verdict.reward - verdict.reward));
       return { ...rollout, group, teacherPrompt: prompt, feedbackWasCut: wasCut, advantage };
     }),
   );
-}
-
-/** The examples whose tokens the loss is a mean over. GRPO counts those without an advantage too. */
-export function countedExamples({ config }: StepContext, examples: Example[]): Example[] {
-  return METHODS[config.method].loss === 'grpo' ? judged(examples) : examples.filter(hasSignal);
 }
 
 export function studentSequence({ prompt, response }: Example): Sequence {

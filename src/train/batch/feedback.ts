@@ -1,4 +1,6 @@
 // Which feedback each rollout's teacher is shown.
+import { deriveSeed, Random } from '../../common/random.ts';
+import { canonicalValue } from '../../tasks/answers/value.ts';
 import { TASK_SUMMARIES, taskOfKind } from '../../tasks/catalogue.ts';
 import { type Feedback, withoutThinking } from '../../tasks/feedback.ts';
 import type { FeedbackMode, Question, Verdict } from '../../tasks/task.ts';
@@ -34,24 +36,63 @@ function ownFeedback(
   return null;
 }
 
-/** A batch may ask about one fact in two wordings. */
-const isSameFact = (a: Question, b: Question): boolean =>
-  a.kind === 'short-answer' && a.solution !== undefined && a.solution === b.solution;
+/** Questions that share one of these have the same answer, as far as their rows can tell. */
+function answerKeys(question: Question): string[] {
+  const { history = [], prompt, answer, accepted = [], solution = '', tests } = question;
+  const asked = [...history.map(({ content }) => content), prompt].join(' ');
+  // One text for such forms as 0.5 and \frac{1}{2}.
+  const values = [answer, ...accepted].filter(Boolean).map(canonicalValue);
+  return [asked, ...values, solution, tests ? JSON.stringify(tests) : '']
+    .map((text) => text.toLowerCase().replace(/\s+/g, ' ').trim())
+    .filter(Boolean);
+}
 
-/** `groups` holds each question's rollouts, equally many. Null marks a rollout without feedback. */
-export function chooseFeedback(
-  groups: readonly (readonly Attempt[])[],
-  mode: FeedbackMode,
-): (Feedback | null)[][] {
-  return groups.map((group, question) =>
-    group.map(({ verdict }, index) => {
-      if (!isJudged(verdict)) return null;
-      if (mode !== 'shuffled') return ownFeedback(group, index, mode);
-      const others = [...groups.slice(question + 1), ...groups.slice(0, question)];
-      const other = others.find(([attempt]) => !isSameFact(attempt.question, group[0].question));
-      if (!other) return null;
-      const { usualFeedback } = TASK_SUMMARIES[taskOfKind(other[index].question.kind)];
-      return ownFeedback(other, index, usualFeedback);
-    }),
+export function shareAnswer(a: Question, b: Question): boolean {
+  const keys = answerKeys(a);
+  return answerKeys(b).some((key) => keys.includes(key));
+}
+
+/** The right answers as the checker read them. A row need not hold its answer. */
+const rightAnswers = (group: readonly Attempt[]): string[] =>
+  group.flatMap(({ verdict }) =>
+    verdict.correct ? (verdict.vote ?? verdict.extracted ?? []) : [],
   );
+
+/** The next group of the batch whose answer is another, if there is one. */
+function strangerTo(groups: Groups, question: number): readonly Attempt[] | undefined {
+  const group = groups[question];
+  const answers = rightAnswers(group);
+  return [...groups.slice(question + 1), ...groups.slice(0, question)].find(
+    (other) =>
+      !shareAnswer(other[0].question, group[0].question) &&
+      !rightAnswers(other).some((answer) => answers.includes(answer)),
+  );
+}
+
+/** Each question's rollouts, equally many. */
+type Groups = readonly (readonly Attempt[])[];
+
+export interface Noise {
+  /** That a rollout gets another question's feedback in place of its own. */
+  chance: number;
+  seed: number;
+}
+
+/** Null marks a rollout without feedback. */
+export function chooseFeedback(
+  groups: Groups,
+  mode: FeedbackMode,
+  { chance, seed }: Noise = { chance: 0, seed: 0 },
+): (Feedback | null)[][] {
+  return groups.map((group, question) => {
+    const stranger = mode === 'shuffled' || chance > 0 ? strangerTo(groups, question) : undefined;
+    return group.map(({ verdict }, index) => {
+      if (!isJudged(verdict)) return null;
+      const isNoisy = new Random(deriveSeed(seed, question, index)).next() < chance;
+      if (mode !== 'shuffled' && !isNoisy) return ownFeedback(group, index, mode);
+      if (!stranger) return null;
+      const { usualFeedback } = TASK_SUMMARIES[taskOfKind(stranger[index].question.kind)];
+      return ownFeedback(stranger, index, mode === 'shuffled' ? usualFeedback : mode);
+    });
+  });
 }

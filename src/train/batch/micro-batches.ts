@@ -21,11 +21,11 @@ export interface TokenRows {
 export class MicroBatch {
   /** One of each set of duplicates. */
   readonly examples: Example[];
+  /** Its weights count the rollouts that have each token. */
   private readonly all: TokenRows;
 
   constructor(
     private readonly duplicates: Duplicates[],
-    tokenWeight: number,
     readonly job: Job,
   ) {
     this.examples = duplicates.map(([example]) => example);
@@ -38,7 +38,7 @@ export class MicroBatch {
     const isMeasured = this.examples.every(({ asSampled }) => asSampled);
     this.all = {
       tokens: Uint32Array.from(this.examples.flatMap(({ response }) => response)),
-      weights: perToken((same) => same.length * tokenWeight),
+      weights: perToken((same) => same.length),
       advantages: perToken(([{ advantage }]) => advantage),
       rolloutLogProbs: isMeasured
         ? perToken(([{ asSampled }], position) => asSampled?.studentLogProbs?.[position] ?? NaN)
@@ -46,18 +46,19 @@ export class MicroBatch {
     };
   }
 
-  rows({ start, end }: RowRange): TokenRows {
+  /** A token's weight is `tokenWeight` for each rollout that has it. */
+  rows({ start, end }: RowRange, tokenWeight: number): TokenRows {
     const { tokens, weights, advantages, rolloutLogProbs } = this.all;
     return {
       tokens: tokens.subarray(start, end),
-      weights: weights.subarray(start, end),
+      weights: weights.subarray(start, end).map((count) => count * tokenWeight),
       advantages: advantages.subarray(start, end),
       rolloutLogProbs: rolloutLogProbs?.subarray(start, end),
     };
   }
 
   /** Deals the rows of consecutive outputs out to the examples that they belong to. */
-  record(outputs: TokenFigures[], as: 'asSampled' | 'inLoss'): void {
+  record(outputs: TokenFigures[], as: 'asSampled' | 'inLoss' | 'asProbed'): void {
     const joined = TOKEN_FIGURES.filter((name) => outputs[0][name]).map(
       (name) =>
         [name, Float32Array.from(outputs.flatMap((output) => [...(output[name] ?? [])]))] as const,
@@ -100,11 +101,10 @@ function byPrompt(distinct: Duplicates[], budget: number): Duplicates[][] {
   return batches;
 }
 
-/** Each has its part of `job`. A token's weight is `tokenWeight` for each rollout that has it. */
+/** Each has its part of `job`. */
 export function microBatches(
   { model, config }: StepContext,
   examples: Example[],
-  tokenWeight: number,
   job: Job,
 ): MicroBatch[] {
   const { budgets, reusesTokens } = model.network;
@@ -120,5 +120,5 @@ export function microBatches(
   const jobs = job.parts(
     batches.map((batch) => sum(batch.map(([{ response }]) => response.length))),
   );
-  return batches.map((batch, index) => new MicroBatch(batch, tokenWeight, jobs[index]));
+  return batches.map((batch, index) => new MicroBatch(batch, jobs[index]));
 }

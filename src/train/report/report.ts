@@ -43,10 +43,18 @@ export interface StepMetrics extends Partial<Evaluation> {
   /** Before clipping; null when there was no finite gradient. */
   gradientNorm: number | null;
   learningRate: number;
+  /** The one that the step used. */
   alpha: number;
   rho: number;
   update: UpdateOutcome;
+  /** 1 if the teacher moved after this step's update, else 0. Older saved runs lack it. */
+  teacherMoved?: number;
+  /** With adaptive alpha only: the setting, which `alpha` never exceeds. */
+  alphaLimit?: number;
 }
+
+/** Alpha as the user had set it at this step. */
+export const alphaSetting = ({ alpha, alphaLimit }: StepMetrics): number => alphaLimit ?? alpha;
 
 export const countNotJudged = ({ notJudged = 0, heldOutNotJudged = 0 }: StepMetrics): number =>
   notJudged + heldOutNotJudged;

@@ -1,11 +1,13 @@
 // From the figures on a step's tokens to its report.
 import { mean, sum } from '../../common/lists.ts';
+import { distillationShare } from '../../settings/methods.ts';
 import {
-  countedExamples,
   type Example,
+  hasFeedback,
   hasSignal,
   judged,
   type TokenFigures,
+  tokensIn,
 } from '../batch/examples.ts';
 import type { StepContext } from '../batch/rollouts.ts';
 import type { RolloutReport, StepMetrics } from './report.ts';
@@ -25,21 +27,25 @@ type BatchMetrics = Pick<
 >;
 
 const finiteOrNull = (value = NaN): number | null => (Number.isFinite(value) ? value : null);
-const tokensIn = (examples: Example[]): number =>
-  sum(examples.map(({ response }) => response.length));
 
 export function batchMetrics(context: StepContext, examples: Example[]): BatchMetrics {
-  const countedTokens = tokensIn(countedExamples(context, examples));
-  const lossMean = (name: keyof TokenFigures): number | null => {
+  const share = distillationShare(context.config);
+  /** Undefined when no rollout has the figure. */
+  const tokenMean = (name: keyof TokenFigures): number | undefined => {
     const rows = examples.flatMap(({ inLoss }) => (inLoss?.[name] ? [inLoss[name]] : []));
-    return rows.length > 0 ? finiteOrNull(sum(rows.map(sum)) / countedTokens) : null;
+    const counted =
+      share === 0 || name === 'grpoLoss' ? judged(examples) : examples.filter(hasFeedback);
+    return rows.length > 0 ? sum(rows.map(sum)) / tokensIn(counted) : undefined;
   };
+  const lossMean = (name: keyof TokenFigures): number | null => finiteOrNull(tokenMean(name));
+  const blendedLoss = (): number | null =>
+    finiteOrNull(share * (tokenMean('loss') ?? 0) + (1 - share) * (tokenMean('grpoLoss') ?? NaN));
   const entropies = examples.map(({ asSampled, inLoss }) =>
     sum((asSampled ?? inLoss)?.entropy ?? [NaN]),
   );
   const notJudged = examples.length - judged(examples).length;
   return {
-    loss: lossMean('loss'),
+    loss: share > 0 && share < 1 ? blendedLoss() : lossMean('loss'),
     entropy: sum(entropies) / tokensIn(examples),
     accuracy: mean(judged(examples).map(({ verdict }) => Number(verdict.correct))),
     ...(notJudged > 0 && { notJudged }),

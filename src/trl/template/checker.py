@@ -59,7 +59,9 @@ class Checker:
         verdicts = self._ask({"check": asked, "judging": self._judging})
         return [{**one, "verdict": verdict} for one, verdict in zip(asked, verdicts, strict=True)]
 
-    def feedback(self, attempts: list[Json], group_size: int, mode: str) -> list[Json | None]:
+    def feedback(
+        self, attempts: list[Json], group_size: int, mode: str, noise: Json
+    ) -> list[Json | None]:
         """What each attempt's teacher is shown, if anything: a kind and a text."""
         groups = [attempts[i : i + group_size] for i in range(0, len(attempts), group_size)]
-        return self._ask({"groups": groups, "mode": mode})
+        return self._ask({"groups": groups, "mode": mode, "noise": noise})

@@ -3,6 +3,9 @@
 import json
 import re
 import sys
+import zlib
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import torch
@@ -14,6 +17,7 @@ from trl.trainer.utils import pad, selective_log_softmax, use_adapter
 
 from checker import Checker, Json, is_judged
 from objective import Objective, distillation_loss, grpo_loss
+from reliability import GATE, next_trust, reliabilities
 
 STUDENT, TEACHER = "default", "teacher"
 
@@ -21,14 +25,19 @@ STUDENT, TEACHER = "default", "teacher"
 class Updates(TrainerCallback):
     """Skips an update that has nothing to learn from, and moves the teacher once a batch."""
 
-    def __init__(self, model: Any, rate: float, updates_per_batch: int) -> None:
+    def __init__(self, model: Any, settings: Json, end_batch: Callable[[bool], bool]) -> None:
+        """`end_batch` is told whether the student changed, and says whether the teacher moves."""
         weights = dict(model.named_parameters())
         self.pairs = [
             (weight, weights[name.replace(f".{STUDENT}.", f".{TEACHER}.")])
             for name, weight in weights.items()
             if f".{STUDENT}." in name
         ]
-        self.rate, self.updates_per_batch = rate, updates_per_batch
+        self.rate, self.updates_per_batch = (
+            settings["teacherRate"],
+            settings["updatesPerBatch"],
+        )
+        self.end_batch = end_batch
         self.has_updated = False
 
     def on_pre_optimizer_step(self, args: Any, state: Any, control: Any, **_: Any) -> None:
@@ -47,8 +56,10 @@ class Updates(TrainerCallback):
             student.grad = None
 
     def on_step_end(self, args: Any, state: Any, control: Any, **_: Any) -> None:
-        if state.global_step % self.updates_per_batch == 0 and self.has_updated:
-            self.has_updated = False
+        if state.global_step % self.updates_per_batch:
+            return
+        moves, self.has_updated = self.end_batch(self.has_updated), False
+        if moves:
             for student, teacher in self.pairs:
                 teacher.data.lerp_(student.data, self.rate)
 
@@ -63,11 +74,17 @@ class SelfReferencedTrainer(SDPOTrainer):
         self.settings = settings
         names = ("divergence", "alpha", "rho", "topK", "tail", "tokenClip")
         self.objective = Objective(*(settings[name] for name in names))
+        # Distillation's share of the loss. GRPO has the rest.
+        self.share = 0 if settings["loss"] == "grpo" else settings["distillationWeight"]
+        self.is_gated = settings["teacherUpdate"] == "gated"
+        self.is_adaptive = settings["alphaSchedule"] == "adaptive"
+        self.trust = settings["trust"] if self.is_adaptive else 1
+        self.evidence: list[dict[str, Tensor]] = []
         # Where the template opens the thinking, a response that is cut off has no tag to show it.
         [prompt] = self._tokenize_prompts([[{"role": "user", "content": "?"}]])
         opens = self.processing_class.decode(prompt).rstrip().endswith("<think>")
         self.opening = "<think>" if opens and not settings.get("checker") else ""
-        self.add_callback(Updates(self.model, settings["teacherRate"], settings["updatesPerBatch"]))
+        self.add_callback(Updates(self.model, settings, self._end_batch))
 
     def response_text(self, ids: list[int]) -> str:
         said = ids[:-1] if ids[-1] in self.eos_token_ids else ids
@@ -134,21 +151,58 @@ class SelfReferencedTrainer(SDPOTrainer):
         for verdict in filter(is_judged, verdicts):
             self._metrics["train"]["accuracy"].append(float(verdict["correct"]))
 
-        if self.settings["loss"] == "grpo":
+        if self.share < 1:
             rewards = torch.tensor([float(verdict["reward"]) for verdict in verdicts])
             groups, counted = (each.view(-1, self.num_generations) for each in (rewards, judged))
             means = (groups * counted).sum(1, keepdim=True) / counted.sum(1, keepdim=True).clamp(1)
             batch["advantages"] = ((groups - means) * counted).flatten()[own].to(device)
-            counts = judged[own].to(device)
-        else:
-            shown = self.checker.feedback(attempts, self.num_generations, self.settings["feedback"])
+            weights = self._row_weights(batch["completion_mask"], judged[own].to(device))
+            batch["grpo_weights"] = (1 - self.share) * weights
+        if self.share > 0:
+            # The same in every process, since each draws for the whole batch.
+            seed = zlib.crc32(f"{self.args.seed} {self.state.global_step}".encode())
+            noise = {"chance": self.settings["feedbackNoise"], "seed": seed}
+            mode = self.settings["feedback"]
+            shown = self.checker.feedback(attempts, self.num_generations, mode, noise)
             self._metrics["train"]["feedback_coverage"] += [float(bool(one)) for one in shown]
             plain = [row["prompt"] for row in rows]
             self._add_context(batch, "teacher", list(map(self._teacher_chat, plain, shown[own])))
             self._add_context(batch, "plain", plain)
             counts = torch.tensor([float(bool(one)) for one in shown[own]], device=device)
-        batch["weights"] = self._row_weights(batch["completion_mask"], counts)
+            batch["weights"] = self.share * self._row_weights(batch["completion_mask"], counts)
+            if self.is_gated or self.is_adaptive:
+                right = torch.tensor([verdict["correct"] for verdict in verdicts[own]])
+                self._keep_evidence(batch, (counts * right.to(device)).nonzero()[:, 0])
         return batch
+
+    def _keep_evidence(self, batch: dict[str, Tensor], rows: Tensor) -> None:
+        """Keeps these rows for `_end_batch`, in parts that fit one pass."""
+        self.evidence = []
+        for some in rows.split(self.args.per_device_train_batch_size) if len(rows) else ():
+            part = {name: values[some] for name, values in batch.items()}
+            part["sampled"] = self._log_probs(part, STUDENT, "prompt")
+            part["reference"] = self._log_probs(part, None, "teacher")
+            self.evidence.append(part)
+
+    def _reliability(self, adapter: str) -> float:
+        """An adapter's, as a mean over the evidence of all processes. NaN without any."""
+        totals = torch.zeros(2, device=self.accelerator.device)
+        for part in self.evidence:
+            own = self._log_probs(part, adapter, "teacher")
+            each = reliabilities(own, part["reference"], part["sampled"])
+            totals += torch.stack([each.sum(), each.new_tensor(len(each))])
+        total, count = self.accelerator.reduce(totals, "sum")
+        return float(total / count)
+
+    def _end_batch(self, has_updated: bool) -> bool:
+        self._metrics["train"]["alpha"].append(self.objective.alpha * self.trust)
+        moves = has_updated and self.settings["teacherRate"] > 0
+        if has_updated and self.is_adaptive:
+            self.trust = next_trust(self.trust, self._reliability(TEACHER))
+        if moves and self.is_gated:
+            moves = self._reliability(STUDENT) >= GATE
+        self._metrics["train"]["teacher_moved"].append(float(moves))
+        return moves
 
     def _forward_logits(self, model: Any, ids: Tensor, mask: Tensor, kept: int) -> Tensor:
         """[rows, kept, vocabulary]: the logits that predict the last `kept` tokens."""
@@ -167,6 +221,18 @@ class SelfReferencedTrainer(SDPOTrainer):
         return logits[batch["completion_mask"].bool()]
 
     @torch.no_grad()
+    def _log_probs(self, batch: dict[str, Tensor], adapter: str | None, context: str) -> Tensor:
+        """[rows, tokens]: those of the sampled tokens under an adapter, and 0 for padding."""
+        model, mask = (
+            self.accelerator.unwrap_model(self.model),
+            batch["completion_mask"].bool(),
+        )
+        with use_adapter(model, adapter):
+            logits = self._response_logits(model, batch, context)
+        values = selective_log_softmax(logits, batch["completion_ids"][mask])
+        return values.new_zeros(mask.shape).masked_scatter(mask, values)
+
+    @torch.no_grad()
     def _teacher_and_reference(self, batch: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
         model = self.accelerator.unwrap_model(self.model)
         with use_adapter(model, TEACHER):
@@ -178,22 +244,26 @@ class SelfReferencedTrainer(SDPOTrainer):
     def compute_loss(self, model: Any, batch: dict[str, Tensor], *_: Any, **__: Any) -> Tensor:
         mask = batch["completion_mask"].bool()
         row_of_token = mask.nonzero()[:, 0]
-        others = None if self.settings["loss"] == "grpo" else self._teacher_and_reference(batch)
+        others = self._teacher_and_reference(batch) if self.share > 0 else None
         student = self._response_logits(model, batch, "prompt")
         now = selective_log_softmax(student, batch["completion_ids"][mask])
         sampled = batch.get("old_per_token_logps")
         ratio = (now - (now.detach() if sampled is None else sampled[mask])).exp()
-        if others is None:
-            losses = grpo_loss(ratio, batch["advantages"][row_of_token])
-        else:
+        losses = torch.zeros_like(now)
+        if self.share < 1:
+            grpo = grpo_loss(ratio, batch["advantages"][row_of_token])
+            losses = losses + grpo * batch["grpo_weights"][row_of_token]
+        if others is not None:
             importance = ratio.detach().clamp(max=self.settings["importanceClip"])
             teacher, reference = others
-            losses = distillation_loss(student, teacher, reference, self.objective)
+            objective = replace(self.objective, alpha=self.objective.alpha * self.trust)
+            distilled = distillation_loss(student, teacher, reference, objective)
             # An infinite divergence gives no gradient. NaN stays, so that its update is skipped.
-            losses = losses.masked_fill(losses.isposinf(), 0) * importance
+            distilled = distilled.masked_fill(distilled.isposinf(), 0) * importance
+            losses = losses + distilled * batch["weights"][row_of_token]
         if count := int(losses.isnan().sum()):
             print(
                 f"Update {self.state.global_step}: the loss was NaN at {count} tokens.",
                 file=sys.stderr,
             )
-        return (losses * batch["weights"][row_of_token]).sum().float()
+        return losses.sum().float()

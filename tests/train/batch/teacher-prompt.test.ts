@@ -52,9 +52,11 @@ test.each([
     config: resolveConfig({ feedback: 'solution', ...settings }),
   };
   const question = { kind: 'short-answer', prompt: 'Where?', answer: 'Belmont' };
-  const [example] = toExamples(context, [
-    [{ question, prompt: promptFor(context, question), response: [1], verdict: {} }],
-  ]);
+  const [example] = toExamples(
+    context,
+    [[{ question, prompt: promptFor(context, question), response: [1], verdict: {} }]],
+    0,
+  );
   const prompts = [
     studentSequence(example),
     teacherSequence(example),
@@ -91,7 +93,7 @@ test.each([
       tools,
     };
     const rollout = { question, prompt: promptFor(context, question), response: [1], verdict: {} };
-    const [example] = toExamples(context, [[rollout]]);
+    const [example] = toExamples(context, [[rollout]], 0);
     for (const { prompt } of [
       studentSequence(example),
       teacherSequence(example),

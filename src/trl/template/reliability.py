@@ -1,0 +1,25 @@
+"""The gated teacher and adaptive alpha. Both go by the batch's right rollouts that had feedback."""
+
+import math
+
+from torch import Tensor
+
+# The gate opens for a student that is at least this reliable.
+GATE = 0.98
+# How far trust moves in a step.
+TRUST_RATE = 0.2
+# A token that the student gave at most this probability was a free choice among wordings.
+FREE_CHOICE = 0.5
+
+
+def reliabilities(own: Tensor, reference: Tensor, sampled: Tensor) -> Tensor:
+    """2p / (p + p_reference) of each rollout, from log-probabilities [rollouts, tokens]."""
+    is_free = sampled <= math.log(FREE_CHOICE)
+    return 2 * (own - reference).masked_fill(is_free | (own == reference), 0).sum(-1).sigmoid()
+
+
+def next_trust(trust: float, reliability: float) -> float:
+    """Alpha is its setting times the trust. The teacher's reliability is NaN without evidence."""
+    if math.isnan(reliability):
+        return trust
+    return trust + TRUST_RATE * (min(1, reliability) ** 2 - trust)
