@@ -13,6 +13,7 @@ import { rolloutsInChromium, rolloutsInNode } from './suites/rollouts.ts';
 import { largeSanity } from './suites/sanity.ts';
 import { scaling } from './suites/scaling.ts';
 import { stepInChromium, stepInNode, trl } from './suites/step.ts';
+import { sweepJobs, sweepPage } from './suites/sweeps.ts';
 
 const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   step: stepInNode,
@@ -27,6 +28,8 @@ const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   kernels,
   toy,
   page,
+  'sweep-jobs': sweepJobs,
+  'sweep-page': sweepPage,
   scaling,
   counts,
   backward,

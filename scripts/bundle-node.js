@@ -18,7 +18,11 @@ export async function bundleForNode(root) {
       ssr: true,
       write: false,
       rolldownOptions: {
-        input: { cli: 'src/cli/main.ts', library: 'src/library/index.ts' },
+        input: {
+          cli: 'src/cli/main.ts',
+          job: 'src/cli/jobs/main.ts',
+          library: 'src/library/index.ts',
+        },
         output: { chunkFileNames: '[name]-[hash].js' },
       },
     },

@@ -12,7 +12,7 @@ import { measureRun, type RunTimes } from './train-screen.ts';
 const RUNS = 3;
 
 /** Each visit is a first one, in a new browser. */
-async function visit<Result>(work: (page: Page) => Promise<Result>): Promise<Result> {
+export async function visit<Result>(work: (page: Page) => Promise<Result>): Promise<Result> {
   const browser = await chromium.launch(chromiumLaunchOptions({ webgpu: true }));
   try {
     return await work(await browser.newPage({ viewport: { width: 1440, height: 1200 } }));

@@ -42,6 +42,6 @@ export type MeasureName = keyof typeof measures;
 export const MEASURES: Record<MeasureName, Measure> = measures;
 export const MEASURE_NAMES = Object.keys(measures) as MeasureName[];
 
-export function measureLabel(name: MeasureName, samples: number): string {
+export function measureLabel(name: MeasureName, samples: number | 'k'): string {
   return MEASURES[name].label.replace('@k', `@${samples}`);
 }

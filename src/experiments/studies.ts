@@ -1,62 +1,11 @@
-// The studies on offer: a sweep over alpha and rho, and three experiments after the paper's.
+// Three experiments after the paper's.
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import { METHOD_NAMES, type MethodName, METHODS } from '../settings/methods.ts';
 import type { MeasureName } from './measures.ts';
-import { searchSeed, seedsFrom } from './options.ts';
-import type { Study, Variant } from './study.ts';
+import { seedsFor } from './options.ts';
+import type { Study } from './study.ts';
 
 type Settings = Partial<RunConfig>;
-
-export interface Grid {
-  alphas: number[];
-  rhos: number[];
-  seeds: number;
-}
-
-function sharedParts(given: Settings, count: number): Pick<Study, 'seeds' | 'searchSettings'> {
-  const { seed, steps, evalEvery } = resolveConfig(given);
-  return {
-    seeds: seedsFrom(seed, count),
-    searchSettings: { seed: searchSeed(seed), steps, evalEvery },
-  };
-}
-
-/** The variants come alpha by alpha, and within each, rho by rho. */
-export function sweepStudy(given: Settings, { alphas, rhos, seeds }: Grid): Study {
-  return {
-    name: 'sweep',
-    title: 'Alpha × rho sweep',
-    variants: alphas.flatMap((alpha) =>
-      rhos.map((rho) => ({
-        label: `α ${alpha}, ρ ${rho}`,
-        config: resolveConfig({ ...given, alpha, rho }),
-      })),
-    ),
-    varied: ['alpha', 'rho'],
-    rates: [resolveConfig(given).learningRate],
-    ...sharedParts(given, seeds),
-  };
-}
-
-/** The alphas and the rhos of a sweep's variants. */
-export function axesOf(variants: Variant[]): Omit<Grid, 'seeds'> {
-  const valuesOf = (key: 'alpha' | 'rho'): number[] => [
-    ...new Set(variants.map(({ config }) => config[key])),
-  ];
-  return { alphas: valuesOf('alpha'), rhos: valuesOf('rho') };
-}
-
-/** Why some of a sweep's cells would repeat others, or undefined when none would. */
-export function whySweepIsFlat({ variants }: Study): string | undefined {
-  const [{ config }] = variants;
-  if (METHODS[config.method].loss === 'grpo' && variants.length > 1) {
-    return 'GRPO uses neither alpha nor rho, so every cell will be the same.';
-  }
-  if (!config.divergence.startsWith('renyi') && axesOf(variants).rhos.length > 1) {
-    return `Only the Rényi divergences use rho, so with ${config.divergence} it will make no difference.`;
-  }
-  return undefined;
-}
 
 type Row = [label: string, settings: Settings];
 
@@ -131,6 +80,6 @@ export function experimentStudy(
     varied: ROW_KEYS,
     rates: rates.toSorted((a, b) => a - b),
     baseline,
-    ...sharedParts(given, seeds),
+    ...seedsFor(resolveConfig(given), seeds),
   };
 }

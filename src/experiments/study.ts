@@ -19,12 +19,18 @@ export interface Study {
   /** The settings that the variants' labels stand for. */
   varied: readonly (keyof RunConfig)[];
   seeds: number[];
-  /** In rising order. With one, nothing is searched. */
+  /** In rising order. With one, nothing is searched; with none, each variant keeps its own. */
   rates: number[];
   /** The search's runs differ from a variant's by these. */
   searchSettings: Pick<RunConfig, 'seed' | 'steps' | 'evalEvery'>;
   /** Every other variant is compared with this one, seed by seed. */
   baseline?: { label: string; measure: MeasureName };
+}
+
+/** The k of Avg@k, or the letter itself where the variants differ in it. */
+export function samplesOf(variants: Variant[]): number | 'k' {
+  const counts = new Set(variants.map(({ config }) => config.evalSamples));
+  return counts.size === 1 ? variants[0].config.evalSamples : 'k';
 }
 
 /** The metrics of the finished run with this configuration, if there is one. */
@@ -57,7 +63,7 @@ export function configKey(config: RunConfig): string {
 }
 
 function searchRuns({ rates, searchSettings }: Study, { config }: Variant): RunConfig[] {
-  if (rates.length === 1) return [];
+  if (rates.length <= 1) return [];
   return rates.map((learningRate) => ({ ...config, ...searchSettings, learningRate }));
 }
 
@@ -75,7 +81,7 @@ export function searchOf(study: Study, variant: Variant, results: Results): Sear
   });
   if (!scores.every((score) => score !== undefined)) return { scores, rate: undefined };
   const best = scores.reduce((first, score, index) => (score > scores[first] ? index : first), 0);
-  return { scores, rate: study.rates[best] };
+  return { scores, rate: study.rates.at(best) ?? variant.config.learningRate };
 }
 
 /** A variant's runs at one rate, in the order of the seeds. */
@@ -83,11 +89,12 @@ export function seededRuns(study: Study, { config }: Variant, learningRate: numb
   return study.seeds.map((seed) => ({ ...config, seed, learningRate }));
 }
 
-function runsOf(study: Study, results: Results): RunConfig[] {
-  // A run whose rate is still open comes after its search, so it is counted but never begun.
-  const reported = study.variants.map((variant) =>
-    seededRuns(study, variant, searchOf(study, variant, results).rate ?? study.rates[0]),
-  );
+/** `rateIfOpen` stands in for a rate that is still being searched; without it, those runs are left out. */
+function runsOf(study: Study, results: Results, rateIfOpen?: number): RunConfig[] {
+  const reported = study.variants.flatMap((variant) => {
+    const rate = searchOf(study, variant, results).rate ?? rateIfOpen;
+    return rate === undefined ? [] : [seededRuns(study, variant, rate)];
+  });
   return [
     ...study.variants.flatMap((variant) => searchRuns(study, variant)),
     // Seed by seed, so that a first whole picture comes early.
@@ -95,8 +102,17 @@ function runsOf(study: Study, results: Results): RunConfig[] {
   ];
 }
 
-/** Every distinct run, in order. Take the first that has not finished, then ask again. */
+function distinct(runs: RunConfig[]): RunConfig[] {
+  return [...new Map(runs.map((config) => [configKey(config), config])).values()];
+}
+
+/** Every distinct run, in order. One whose rate is still open is counted, at the lowest. */
 export function plannedRuns(studies: Study[], results: Results): RunConfig[] {
-  const all = studies.flatMap((study) => runsOf(study, results));
-  return [...new Map(all.map((config) => [configKey(config), config])).values()];
+  return distinct(studies.flatMap((study) => runsOf(study, results, study.rates[0])));
+}
+
+/** The unfinished runs that wait for no search, in order. Ask again whenever one finishes. */
+export function readyRuns(studies: Study[], results: Results): RunConfig[] {
+  const settled = distinct(studies.flatMap((study) => runsOf(study, results)));
+  return settled.filter((config) => !results(config));
 }

@@ -1,7 +1,10 @@
 // How long the rest of a study will take, judging by the steps taken so far.
-import { sum } from '../common/lists.ts';
+import { maximum, sum } from '../common/lists.ts';
 import type { RunConfig } from '../settings/config.ts';
 import type { StepMetrics } from '../train/report/report.ts';
+import { configKey } from './study.ts';
+
+type Begun = { config: RunConfig; metrics: StepMetrics[] };
 
 /** A step with an evaluation takes several times as long as one without, so each has its own mean. */
 export class Pace {
@@ -14,18 +17,27 @@ export class Pace {
     kind.seconds += seconds;
   }
 
-  /** Of `runs`, the first has taken `taken` steps. Null until there is something to judge by. */
-  secondsLeft(runs: RunConfig[], taken: number): number | null {
-    const cost = (steps: number, { count, seconds }: typeof this.plain): number =>
-      steps === 0 ? 0 : (steps * seconds) / count;
-    const total = sum(
-      runs.map(({ steps, evalEvery }, index) => {
-        const from = index === 0 ? taken : 0;
-        if (from > steps) return 0;
-        const evaluated = Math.ceil(steps / evalEvery) - Math.ceil(from / evalEvery) + 1;
-        return cost(evaluated, this.evaluated) + cost(steps + 1 - from - evaluated, this.plain);
-      }),
-    );
+  /** `begun` are among the unfinished `runs`. Null until there is something to judge by. */
+  secondsLeft(runs: RunConfig[], begun: Begun[], jobs: number): number | null {
+    const whole = runs.map((config) => this.secondsFrom(0, config));
+    const keys = new Set(begun.map(({ config }) => configKey(config)));
+    // Runs begin in order, so the search for those that have is short.
+    for (let index = 0; index < runs.length && keys.size > 0; index++) {
+      if (keys.delete(configKey(runs[index]))) whole[index] = 0;
+    }
+    const each = [
+      ...whole,
+      ...begun.map(({ config, metrics }) => this.secondsFrom(metrics.length, config)),
+    ];
+    const total = Math.max(sum(each) / jobs, maximum(each));
     return Number.isNaN(total) ? null : total;
+  }
+
+  private secondsFrom(from: number, { steps, evalEvery }: RunConfig): number {
+    if (from > steps) return 0;
+    const cost = (wanted: number, { count, seconds }: typeof this.plain): number =>
+      wanted === 0 ? 0 : (wanted * seconds) / count;
+    const evaluated = Math.ceil(steps / evalEvery) - Math.ceil(from / evalEvery) + 1;
+    return cost(evaluated, this.evaluated) + cost(steps + 1 - from - evaluated, this.plain);
   }
 }

@@ -1,6 +1,6 @@
 // Settings in a few words.
+import { shortName } from '../experiments/axes.ts';
 import {
-  flagName,
   resolveConfig,
   type RunConfig,
   SETTING_KEYS,
@@ -9,8 +9,6 @@ import {
 } from '../settings/config.ts';
 import { METHODS } from '../settings/methods.ts';
 import { SETTINGS } from '../settings/table.ts';
-
-const SYMBOLS: Partial<Record<SettingKey, string>> = { alpha: 'α', rho: 'ρ' };
 
 /** The fewest settings from which `resolveConfig` gives this configuration back. */
 export function changedKeys(config: RunConfig): SettingKey[] {
@@ -30,5 +28,5 @@ export function describeSetting(config: RunConfig, key: SettingKey): string {
   if (key === 'method') return METHODS[config.method].label;
   const text = settingToText(config[key]);
   // Free text is quoted, so that its end can be seen.
-  return `${SYMBOLS[key] ?? flagName(key)} ${SETTINGS[key].kind === 'text' ? `“${text}”` : text}`;
+  return `${shortName(key)} ${SETTINGS[key].kind === 'text' ? `“${text}”` : text}`;
 }

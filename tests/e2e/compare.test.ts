@@ -35,6 +35,15 @@ async function exported(part: Locator, what: string): Promise<Buffer> {
 const exportedRuns = async (part: Locator) =>
   JSON.parse(String(await exported(part, 'metrics as JSON')));
 
+/** Deletes the saved runs, so that a study makes them again. */
+async function forgetRuns(page: Page): Promise<void> {
+  const saved = region(page, 'Saved runs');
+  for (const box of await saved.getByRole('checkbox').all()) await box.check();
+  await button(saved, 'Delete').click();
+  await saved.getByRole('button', { name: /^Really delete/ }).click();
+  await saved.getByText('No runs yet.').waitFor();
+}
+
 /** Writes to the page's database as another version of the page might have. */
 function plant(page: Page, records: unknown[]): Promise<unknown> {
   return page.evaluate(
@@ -54,7 +63,9 @@ describe('without WebGPU', () => {
   const open = useSite({ webgpu: false });
 
   test('a sweep pauses, goes on behind another screen, and matches its command', async () => {
-    const page = await open(`#/compare?${TINY}&backend=cpu&sweep.alpha=0.5&compare.seeds=2`);
+    const page = await open(
+      `#/compare?${TINY}&backend=cpu&sweep.alpha=0.5&compare.seeds=2&compare.jobs=1`,
+    );
     const sweep = region(page, 'Alpha × rho sweep');
     await type(page, 'Rhos', '0.5, 0');
     expect(await sweep.getByRole('alert').innerText()).toMatch(/rho must be a number above 0/);
@@ -111,6 +122,57 @@ describe('without WebGPU', () => {
     await waitFor(sweep, 'Finished');
     await sweep.getByText('Taken from the saved runs, not made again: 4.').waitFor();
     expect(await exportedRuns(sweep)).toEqual(runs);
+  });
+
+  test('a question runs in two workers, pauses and clears, and gives what one worker does', async () => {
+    const page = await open(`#/compare?${TINY.replace('steps=1', 'steps=15')}&compare.seeds=1`);
+    await page.addInitScript(() =>
+      Object.defineProperties(navigator, {
+        hardwareConcurrency: { value: 2 },
+        deviceMemory: { value: 8 },
+      }),
+    );
+    await page.reload();
+    await page.getByRole('combobox', { name: 'Question' }).selectOption('drift');
+    await region(page, 'Alpha against a drifting teacher').getByText('8 runs').waitFor();
+    await type(page, 'Alphas', '0.5');
+    await page.getByRole('combobox', { name: 'Columns' }).selectOption('topK');
+    await type(page, 'Top K: values', '2, 5, none');
+    const sweep = region(page, 'Alpha × top-k sweep');
+    const trainers = () => page.workers().length;
+    const pauseAtTwo = async () => {
+      await sweep.evaluate((section) => {
+        const observer = new MutationObserver(() => {
+          if (!/2 at once/.test(section.textContent)) return;
+          observer.disconnect();
+          section.querySelector('button.primary').click();
+        });
+        observer.observe(section, { subtree: true, childList: true, characterData: true });
+      });
+      await button(sweep, 'Run the sweep').click();
+      await waitFor(sweep, 'Paused');
+      expect(trainers()).toBe(2);
+    };
+    const metrics = async () => (await exportedRuns(sweep)).map((run) => run.metrics);
+
+    await pauseAtTwo();
+    await button(sweep, 'Clear').click();
+    await expect.poll(trainers).toBe(1);
+    await forgetRuns(page);
+    await pauseAtTwo();
+    await button(sweep, 'Resume').click();
+    await waitFor(sweep, 'Finished');
+    await expect.poll(trainers).toBe(1);
+    const together = await metrics();
+    expect(together.map(({ length }) => length)).toEqual([16, 16, 16]);
+
+    await forgetRuns(page);
+    await page.getByRole('combobox', { name: 'Runs at once' }).first().selectOption('1');
+    await button(sweep, 'Clear').click();
+    await button(sweep, 'Run the sweep').click();
+    await waitFor(sweep, 'Finished');
+    expect(await sweep.innerText()).not.toContain('Taken from the saved runs');
+    expect(await metrics()).toEqual(together);
   });
 
   test('one click runs the method comparison, and every export keeps text as text', async () => {

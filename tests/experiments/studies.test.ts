@@ -1,13 +1,8 @@
 import { expect, test } from 'vitest';
 import { formatDuration } from '../../src/common/duration.ts';
-import { parseSeedCount, parseValues, ratesAround } from '../../src/experiments/options.ts';
-import {
-  EXPERIMENT_NAMES,
-  experimentStudy,
-  sweepStudy,
-  whySweepIsFlat,
-} from '../../src/experiments/studies.ts';
-import { plannedRuns } from '../../src/experiments/study.ts';
+import { parseSeedCount, ratesAround } from '../../src/experiments/options.ts';
+import { EXPERIMENT_NAMES, experimentStudy } from '../../src/experiments/studies.ts';
+import { plannedRuns, readyRuns } from '../../src/experiments/study.ts';
 import { summarise } from '../../src/experiments/summary.ts';
 import { Pace } from '../../src/experiments/time-left.ts';
 import { resolveConfig, type RunConfig } from '../../src/settings/config.ts';
@@ -87,22 +82,18 @@ test('differences are paired by seed', () => {
   expect(sdpo.difference).toMatchObject({ mean: 0.125, margin: 0 });
 });
 
-test('a sweep covers its grid once before it takes the next seed', () => {
-  const grid = { alphas: [0, 1], rhos: [0.5, 2], seeds: 2 };
-  const { taken } = drive([sweepStudy({ seed: 7, alpha: 0.3 }, grid)], () => 0.5);
-  const cells = ['0 0.5', '0 2', '1 0.5', '1 2'];
-  expect(taken.map(({ seed, alpha, rho }) => `${seed}: ${alpha} ${rho}`)).toEqual(
-    [7, 8].flatMap((seed) => cells.map((cell) => `${seed}: ${cell}`)),
-  );
-  expect(whySweepIsFlat(sweepStudy({}, grid))).toBeUndefined();
-  expect(whySweepIsFlat(sweepStudy({ method: 'sdpo' }, grid))).toMatch(/with jsd/);
-  expect(whySweepIsFlat(sweepStudy({ method: 'grpo' }, grid))).toMatch(/GRPO/);
+test('a run is ready only once its own row’s search has finished', () => {
+  const study = experimentStudy('entropy', {}, options);
+  const { results } = drive([study], ({ learningRate }) => learningRate, 4);
+  const ready = readyRuns([study], results);
+  expect(ready.map(({ method, seed, learningRate }) => [method, seed, learningRate])).toEqual([
+    ['sdpo-rkl', 1000, 0.003],
+    ['sdpo-rkl', 1000, 0.01],
+    ...[0, 1, 2].map((seed) => ['sr-opsd', seed, 0.01]),
+  ]);
 });
 
-test('lists and counts are read strictly', () => {
-  expect(parseValues('alpha', '0, .5,0.5,1e0')).toEqual([0, 0.5, 1]);
-  expect(() => parseValues('alpha', '0.5,')).toThrow('alpha must be a number from 0 to 2; got "".');
-  expect(() => parseValues('rho', '0')).toThrow(/rho must be a number above 0/);
+test('counts are read strictly', () => {
   for (const text of ['0', '2.5', '101', '', '1e1']) {
     expect(() => parseSeedCount(text)).toThrow(/seeds must be a whole number from 1 to 100/);
   }
@@ -114,12 +105,16 @@ test('the time left counts evaluated and plain steps apart', () => {
   const runs = [resolveConfig({ steps: 25, evalEvery: 10 }), resolveConfig({ steps: 0 })];
   const [evaluated, plain] = metricsOf(2, (step) => (step === 0 ? { avgAtK: 0.5 } : {}));
   const pace = new Pace();
+  const after = (steps: number, jobs = 1) =>
+    pace.secondsLeft(runs, [{ config: runs[0], metrics: metricsOf(steps) }], jobs);
   pace.add(evaluated, 100);
-  expect(pace.secondsLeft(runs, 1)).toBeNull();
+  expect(after(1)).toBeNull();
   pace.add(plain, 1);
   // Steps 10, 20 and 25 and the second run's only step are evaluated; 21 others are not.
-  expect(pace.secondsLeft(runs, 2)).toBe(421);
-  expect(pace.secondsLeft(runs, 26)).toBe(100);
+  expect(after(2)).toBe(421);
+  // A second job takes the second run, and cannot help with the first.
+  expect(after(2, 2)).toBe(321);
+  expect(after(26)).toBe(100);
   const texts = [1, 42, 421, 9000].map((seconds) => formatDuration(seconds));
   expect(texts).toEqual(['5 s', '40 s', '7 min', '2.5 h']);
 });

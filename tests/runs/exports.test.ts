@@ -1,7 +1,8 @@
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
-import { experimentStudy, sweepStudy } from '../../src/experiments/studies.ts';
+import { experimentStudy } from '../../src/experiments/studies.ts';
 import { summarise } from '../../src/experiments/summary.ts';
+import { sweepStudy } from '../../src/experiments/sweep.ts';
 import { drawFigure } from '../../src/runs/figures/figure.ts';
 import { heatMapOf } from '../../src/runs/figures/heat-map.ts';
 import { drawPlot, PLOT_MARGIN } from '../../src/runs/figures/plot.ts';
@@ -9,7 +10,7 @@ import { toSvgFile } from '../../src/runs/figures/svg.ts';
 import { toCsv } from '../../src/runs/tables/metrics-csv.ts';
 import { studyTables } from '../../src/runs/tables/study-tables.ts';
 import { toLatex, toMarkdown, toPlainText } from '../../src/runs/tables/table.ts';
-import { drive } from '../experiments/made-up.ts';
+import { drive, gridOf } from '../experiments/made-up.ts';
 import { metricsOf } from '../support/metrics.ts';
 import { recordOf } from './records.ts';
 
@@ -78,9 +79,9 @@ test('a curve and its band lie where the axes say, cut off at their ends', () =>
 });
 
 test('a heat map has alpha down and rho across, and leaves unrun cells blank', () => {
-  const study = sweepStudy({}, { alphas: [0.2, 0.6], rhos: [0.1, 0.2, 0.3], seeds: 1 });
+  const study = sweepStudy({}, gridOf({ alpha: [0.2, 0.6], rho: [0.1, 0.2, 0.3] }));
   const { results } = drive([study], ({ alpha, rho }) => alpha + rho, 5);
-  const { cells, ends } = heatMapOf(summarise(study, results), 'avgAtK');
+  const { cells, ends } = heatMapOf(study.axes, summarise(study, results), 'avgAtK');
   expect(cells.map((line) => line.map(({ mean }) => mean))).toEqual([
     ['30.0', '40.0', '50.0'],
     ['70.0', '80.0', '–'],
@@ -91,6 +92,18 @@ test('a heat map has alpha down and rho across, and leaves unrun cells blank', (
     '#fff',
     undefined,
   ]);
+});
+
+test('a heat map of three axes has the last across, and one of a single axis has one row', () => {
+  const mapOf = (values) => {
+    const study = sweepStudy({}, gridOf(values));
+    return heatMapOf(study.axes, summarise(study, drive([study], () => 0.5).results), 'avgAtK');
+  };
+  const { down, across, cells } = mapOf({ alpha: [0, 1], topK: [5, null], steps: [1, 2, 3] });
+  expect(down).toEqual({ name: 'α, top-k', values: ['0, 5', '0, none', '1, 5', '1, none'] });
+  expect(across).toEqual({ name: 'steps', values: ['1', '2', '3'] });
+  expect(cells[1][2].row.label).toBe('α 0, top-k none, steps 3');
+  expect(mapOf({ steps: [1, 2] }).cells.map(({ length }) => length)).toEqual([2]);
 });
 
 test('an unfinished table says how many seeds each row has, and how it was made', () => {

@@ -1,5 +1,6 @@
 import { Argument, Command } from 'commander';
-import { parseValues, ratesAround } from '../../experiments/options.ts';
+import { parseValues } from '../../experiments/axes.ts';
+import { ratesAround } from '../../experiments/options.ts';
 import {
   EXPERIMENT_NAMES,
   type ExperimentName,
@@ -33,7 +34,7 @@ function rowAsJson(study: Study, { label, config, search, measures, difference }
 
 async function experiment(
   names: ExperimentName[],
-  { seeds, rates, out, json, ...flags }: Flags,
+  { seeds, jobs, rates, out, json, ...flags }: Flags,
 ): Promise<void> {
   const opened = await openRun(flags, runsIn(out));
   const { config, given, model } = opened;
@@ -43,7 +44,7 @@ async function experiment(
     const studies = [...new Set(names.length > 0 ? names : EXPERIMENT_NAMES)].map((name) =>
       experimentStudy(name, given, options),
     );
-    const results = await runStudies(studies, opened, { folder });
+    const results = await runStudies(studies, opened, { jobs, checkerPath: flags.checker, folder });
 
     for (const study of studies) {
       const rows = summarise(study, results);

@@ -1,58 +1,108 @@
-import { Command } from 'commander';
+import { Argument, Command } from 'commander';
+import { InputError } from '../../common/errors.ts';
+import { type Axis, AXIS_KEYS, parseValues } from '../../experiments/axes.ts';
 import { MEASURES } from '../../experiments/measures.ts';
-import { parseValues } from '../../experiments/options.ts';
-import { sweepStudy, whySweepIsFlat } from '../../experiments/studies.ts';
 import { summarise } from '../../experiments/summary.ts';
+import {
+  QUESTION_NAMES,
+  type QuestionName,
+  QUESTIONS,
+  type SweepQuestion,
+} from '../../experiments/sweep-questions.ts';
+import { refuseLargeGrid, sweepStudy, whySweepIsFlat } from '../../experiments/sweep.ts';
+import { drawFigure } from '../../runs/figures/figure.ts';
 import { drawHeatMap, heatMapOf } from '../../runs/figures/heat-map.ts';
+import { MOST_CURVES, studyPlots } from '../../runs/figures/study-plots.ts';
 import { toSvgFile } from '../../runs/figures/svg.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { figureCaption, studyTables } from '../../runs/tables/study-tables.ts';
 import { toMarkdown, toPlainText } from '../../runs/tables/table.ts';
+import { settingToText } from '../../settings/config.ts';
 import { addRunOptions, openRun, type RunFlags } from '../input/open-run.ts';
 import { RunFolder, runsIn } from '../output/run-folder.ts';
 import { addStudyOptions, runStudies, type StudyFlags } from '../run-studies.ts';
 
-type Flags = Omit<RunFlags, 'alpha' | 'rho'> & StudyFlags & { alpha?: number[]; rho?: number[] };
+const ALPHA_AND_RHO = ['alpha', 'rho'] as const;
 
-function printRun({ config: { alpha, rho, seed }, metrics }: RunRecord): void {
+function printRun({ config, metrics }: RunRecord, axes: Axis[]): void {
+  const { alpha, rho, seed } = config;
   const overRun = {
     meanAvgAtK: MEASURES.meanAvgAtK.of(metrics),
     lateEntropy: MEASURES.lateEntropy.of(metrics),
   };
-  console.log(JSON.stringify({ alpha, rho, seed, ...metrics.at(-1), ...overRun }));
+  // Last, because a step's own learning rate or alpha may differ from its cell's.
+  const cell = Object.fromEntries(axes.map(({ key }) => [key, config[key]]));
+  console.log(JSON.stringify({ alpha, rho, seed, ...metrics.at(-1), ...overRun, ...cell }));
 }
 
-async function sweep({ alpha, rho, seeds, out, json, ...flags }: Flags): Promise<void> {
-  const opened = await openRun(flags, runsIn(out));
+/** The question's axes with any values that the flags give them, and every other flag with a list. */
+function axesIn(flags: RunFlags, question?: SweepQuestion): Axis[] {
+  if (String(flags.seed).includes(',')) {
+    throw new InputError('--seed takes the first seed only. Say how many there are with --seeds.');
+  }
+  const flagged = AXIS_KEYS.filter((key) => flags[key] !== undefined).map((key) => ({
+    key,
+    values: parseValues(key, String(flags[key])),
+  }));
+  const own = (question?.axes ?? []).map(
+    (axis) => flagged.find(({ key }) => key === axis.key) ?? axis,
+  );
+  const lists = flagged.filter((axis) => String(flags[axis.key]).includes(','));
+  return [...new Set([...own, ...lists])];
+}
+
+async function sweep(
+  name: QuestionName | undefined,
+  { seeds, jobs, out, json, ...flags }: RunFlags & StudyFlags,
+): Promise<void> {
+  const question = name && QUESTIONS[name];
+  const listed = axesIn(flags, question);
+  refuseLargeGrid(listed);
+  const firstCell = listed.map(({ key, values }) => [key, settingToText(values[0])] as const);
+  const opened = await openRun({ ...flags, ...Object.fromEntries(firstCell) }, runsIn(out));
   const { config, given, model } = opened;
   try {
     const folder = out === undefined ? undefined : new RunFolder(out);
-    const grid = { alphas: alpha ?? [config.alpha], rhos: rho ?? [config.rho], seeds };
-    const study = sweepStudy(given, grid);
+    // With no other axis, a cell is named by both alpha and rho.
+    const axes = listed.every(({ key }) => ALPHA_AND_RHO.some((usual) => usual === key))
+      ? ALPHA_AND_RHO.map(
+          (key) => listed.find((axis) => axis.key === key) ?? { key, values: [config[key]] },
+        )
+      : listed;
+    const study = sweepStudy(given, { axes, seeds, question });
     const warning = whySweepIsFlat(study);
     if (warning) console.error(warning);
-    const results = await runStudies([study], opened, { folder, onRun: json && printRun });
+    const results = await runStudies([study], opened, {
+      jobs,
+      checkerPath: flags.checker,
+      folder,
+      onRun: json && ((record) => printRun(record, axes)),
+    });
 
     const rows = summarise(study, results);
     const [table] = studyTables(study, rows, model.name);
     if (!json) process.stdout.write(toPlainText(table));
     const caption = figureCaption(study, model.name);
+    const map = heatMapOf(axes, rows, study.measure);
     folder?.write('sweep.md', toMarkdown(table));
-    folder?.write('sweep.svg', toSvgFile(drawHeatMap(heatMapOf(rows, 'meanAvgAtK'), caption)));
+    folder?.write('sweep.svg', toSvgFile(drawHeatMap(map, caption)));
+    if (rows.length > MOST_CURVES) return;
+    const plots = studyPlots(study, rows, study.explains);
+    folder?.write('sweep-curves.svg', toSvgFile(drawFigure(plots, caption)));
   } finally {
     await model.release();
   }
 }
 
 export function sweepCommand(): Command {
+  const titles = QUESTION_NAMES.map((name) => QUESTIONS[name].title.toLowerCase());
+  const question = new Argument('[question]', `sets up a sweep: ${titles.join('; ')}`);
   const command = new Command('sweep')
-    .description('train at each pair of alpha and rho, over several seeds')
-    .option('--alpha <list>', 'values separated by commas [default: the method’s]', (text) =>
-      parseValues('alpha', text),
+    .summary('train at each combination of some settings’ values, over several seeds')
+    .description(
+      'Train at each combination of some settings’ values, over several seeds. Any numeric flag but --seed becomes an axis when it is given a list, as in --alpha 0.5,0.9 --teacher-rate 0.05,0.3.',
     )
-    .option('--rho <list>', 'values separated by commas [default: the method’s]', (text) =>
-      parseValues('rho', text),
-    )
+    .addArgument(question.choices(QUESTION_NAMES))
     .option('--json', 'print a JSON line for each run');
-  return addRunOptions(addStudyOptions(command), ['alpha', 'rho']).action(sweep);
+  return addRunOptions(addStudyOptions(command)).action(sweep);
 }

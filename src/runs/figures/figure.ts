@@ -7,7 +7,7 @@ const PLOT_HEIGHT = 270;
 const LINE_HEIGHT = 18;
 const SWATCH = 28;
 /** Text cannot be measured outside a browser; at 12 px, few lines average more than this. */
-const CHARACTER_WIDTH = 6.4;
+export const CHARACTER_WIDTH = 6.4;
 
 function wrap(text: string, width: number): string[] {
   const most = Math.floor(width / CHARACTER_WIDTH);

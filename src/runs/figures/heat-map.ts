@@ -1,9 +1,12 @@
-// A sweep's results as a grid of colours: rho across, and alpha down.
+// A sweep's results as a grid of colours: its last axis across, and the others down.
+import { maximum } from '../../common/lists.ts';
+import { type Axis, cellsOf, shortName } from '../../experiments/axes.ts';
 import { type MeasureName, measureLabel, MEASURES } from '../../experiments/measures.ts';
-import { axesOf, type Grid } from '../../experiments/studies.ts';
+import { samplesOf } from '../../experiments/study.ts';
 import type { Row } from '../../experiments/summary.ts';
+import { settingToText } from '../../settings/config.ts';
 import { formatMeasure } from '../tables/numbers.ts';
-import { captioned, drawTitle, PADDING } from './figure.ts';
+import { captioned, CHARACTER_WIDTH, drawTitle, PADDING } from './figure.ts';
 import { type Drawing, PAPER, type Shape, shape } from './svg.ts';
 
 export interface Cell {
@@ -15,9 +18,18 @@ export interface Cell {
   colours?: { background: string; color: string };
 }
 
-export interface HeatMap extends Pick<Grid, 'alphas' | 'rhos'> {
+export interface Side {
+  /** The names of its settings. Empty if it has none, and so one line of cells. */
+  name: string;
+  /** Their values at each line. */
+  values: string[];
+}
+
+export interface HeatMap {
   title: string;
-  /** By alpha, then by rho. */
+  down: Side;
+  across: Side;
+  /** By row, then by column. */
   cells: Cell[][];
   /** What the ends of the colour scale stand for; undefined without a finished run. */
   ends?: [string, string];
@@ -45,9 +57,17 @@ export function rampColour(share: number): string {
   return `rgb(${channels.join(',')})`;
 }
 
-/** `rows` are those of a sweep. */
-export function heatMapOf(rows: Row[], name: MeasureName): HeatMap {
-  const { alphas, rhos } = axesOf(rows);
+function sideOf(axes: Axis[]): Side {
+  return {
+    name: axes.map(({ key }) => shortName(key)).join(', '),
+    values: cellsOf(axes).map((cell) => Object.values(cell).map(settingToText).join(', ')),
+  };
+}
+
+/** `rows` are those of the sweep over `axes`. */
+export function heatMapOf(axes: Axis[], rows: Row[], name: MeasureName): HeatMap {
+  const [down, across] = [sideOf(axes.slice(0, -1)), sideOf(axes.slice(-1))];
+  const columns = across.values.length;
   const means = rows.map(({ measures }) => measures[name]?.mean ?? NaN).filter(Number.isFinite);
   const low = Math.max(0, Math.min(...means, Math.max(...means) - LEAST_SPAN));
   const high = Math.max(...means, low + LEAST_SPAN);
@@ -65,11 +85,11 @@ export function heatMapOf(rows: Row[], name: MeasureName): HeatMap {
   };
   const unit = MEASURES[name].isRate ? '% right' : 'nats a token';
   return {
-    alphas,
-    rhos,
-    title: `${measureLabel(name, rows[0].config.evalSamples)}, ${unit}`,
-    cells: alphas.map((_, down) =>
-      rhos.map((_, across) => cellOf(rows[down * rhos.length + across])),
+    down,
+    across,
+    title: `${measureLabel(name, samplesOf(rows))}, ${unit}`,
+    cells: down.values.map((_, line) =>
+      rows.slice(line * columns, (line + 1) * columns).map(cellOf),
     ),
     ends: means.length > 0 ? [formatMeasure(name, low), formatMeasure(name, high)] : undefined,
   };
@@ -94,38 +114,42 @@ function drawCell({ mean, margin, colours }: Cell, x: number, y: number): Shape[
   ];
 }
 
-function drawKey([low, high]: [string, string], y: number): Shape[] {
+function drawKey([low, high]: [string, string], x: number, y: number): Shape[] {
   const { steps, width, height } = KEY;
   const swatches = Array.from({ length: steps }, (_, index) => {
     const fill = rampColour(index / (steps - 1));
-    return shape('rect', { x: CORNER.x + index * width, y, width, height, fill });
+    return shape('rect', { x: x + index * width, y, width, height, fill });
   });
   return [
-    text(low, CORNER.x - 6, y + height, { textAnchor: 'end' }),
+    text(low, x - 6, y + height, { textAnchor: 'end' }),
     ...swatches,
-    text(high, CORNER.x + steps * width + 6, y + height, { textAnchor: 'start' }),
+    text(high, x + steps * width + 6, y + height, { textAnchor: 'start' }),
   ];
 }
 
 export function drawHeatMap(
-  { title, alphas, rhos, cells, ends }: HeatMap,
+  { title, down, across, cells, ends }: HeatMap,
   caption: string,
 ): Drawing {
-  const x = (across: number): number => CORNER.x + across * CELL.width;
-  const y = (down: number): number => CORNER.y + down * CELL.height;
+  const [rows, columns] = [down.values.length, across.values.length];
+  const widthOf = (texts: string[]): number =>
+    Math.ceil(CHARACTER_WIDTH * maximum(texts.map(({ length }) => length)));
+  const left = Math.max(CORNER.x, PADDING + widthOf([down.name]) + widthOf(down.values) + 20);
+  const x = (column: number): number => left + column * CELL.width;
+  const y = (row: number): number => CORNER.y + row * CELL.height;
   const shapes = [
     drawTitle(title),
-    text('ρ, the Rényi order', x(rhos.length / 2), CORNER.y - 28),
-    ...rhos.map((rho, across) => text(String(rho), x(across + 0.5), CORNER.y - 8)),
-    text('α', PADDING + 6, y(alphas.length / 2) + 3),
-    ...alphas.map((alpha, down) =>
-      text(String(alpha), CORNER.x - 8, y(down + 0.5) + 3, { textAnchor: 'end' }),
+    text(across.name === 'ρ' ? 'ρ, the Rényi order' : across.name, x(columns / 2), CORNER.y - 28),
+    ...across.values.map((value, column) => text(value, x(column + 0.5), CORNER.y - 8)),
+    text(down.name, PADDING, y(rows / 2) + 3, { textAnchor: 'start' }),
+    ...down.values.map((value, row) =>
+      text(value, left - 8, y(row + 0.5) + 3, { textAnchor: 'end' }),
     ),
-    ...cells.flatMap((line, down) =>
-      line.flatMap((cell, across) => drawCell(cell, x(across), y(down))),
+    ...cells.flatMap((line, row) =>
+      line.flatMap((cell, column) => drawCell(cell, x(column), y(row))),
     ),
-    ...(ends ? drawKey(ends, y(alphas.length) + 12) : []),
+    ...(ends ? drawKey(ends, left, y(rows) + 12) : []),
   ];
-  const width = Math.max(400, x(rhos.length) + PADDING);
-  return captioned({ title, width, shapes }, y(alphas.length) + 30, caption);
+  const width = Math.max(400, x(Math.max(columns, 2.5)) + PADDING);
+  return captioned({ title, width, shapes }, y(rows) + 30, caption);
 }

@@ -2,7 +2,7 @@
 import { pointsOf } from '../../experiments/curves.ts';
 import { MEASURE_NAMES, measureLabel } from '../../experiments/measures.ts';
 import { estimate } from '../../experiments/statistics.ts';
-import { SEARCH_MEASURE, type Study } from '../../experiments/study.ts';
+import { samplesOf, SEARCH_MEASURE, type Study } from '../../experiments/study.ts';
 import { finishedRuns, type Row } from '../../experiments/summary.ts';
 import type { SettingKey } from '../../settings/config.ts';
 import { METHODS } from '../../settings/methods.ts';
@@ -27,7 +27,8 @@ function describeStudy(study: Study, modelName: string): string {
   const subject = study.varied.includes('method') ? '' : `${METHODS[method].label}, `;
   const changed = changedSettings(study);
   const settings = changed.length > 0 ? ` Other settings: ${changed.join(', ')}.` : '';
-  return `Runs of ${steps} steps: ${subject}${modelName} on ${data || task}.${settings}`;
+  const length = study.varied.includes('steps') ? 'several lengths' : `${steps} steps`;
+  return `Runs of ${length}: ${subject}${modelName} on ${data || task}.${settings}`;
 }
 
 function describeSeeds({ seeds }: Study): string {
@@ -41,7 +42,7 @@ export function figureCaption(study: Study, modelName: string): string {
 }
 
 function resultNotes(study: Study, rows: Row[]): string[] {
-  const { evalSamples } = study.variants[0].config;
+  const evalSamples = samplesOf(rows);
   const runs = rows.flatMap(finishedRuns);
   const starts = finishedRuns(rows[0]).map((metrics) => pointsOf(metrics, 'avgAtK')[0].value);
   const start = formatEstimate('avgAtK', estimate(starts));
@@ -53,16 +54,17 @@ function resultNotes(study: Study, rows: Row[]): string[] {
     'Late entropy is in nats a token, over the last tenth of the run.',
     baseline &&
       `Δ is a row’s ${measureLabel(baseline.measure, evalSamples)} less that of ${baseline.label}, paired by seed.`,
-    study.rates.length > 1
-      ? `Each row’s learning rate was chosen from ${study.rates.join(', ')} on another seed.`
-      : `The learning rate is ${study.rates[0]} throughout, without a search.`,
+    study.rates.length > 1 &&
+      `Each row’s learning rate was chosen from ${study.rates.join(', ')} on another seed.`,
+    study.rates.length === 1 &&
+      `The learning rate is ${study.rates[0]} throughout, without a search.`,
     unstable.length > 0 &&
       `In ${unstable.length} of the runs, a gradient that was not finite cost an update.`,
   ].filter((note) => typeof note === 'string');
 }
 
 function resultsTable(study: Study, rows: Row[], modelName: string): Table {
-  const { evalSamples } = study.variants[0].config;
+  const evalSamples = samplesOf(rows);
   const { baseline, seeds } = study;
   const columns: { title: string; cell: (row: Row) => string }[] = [
     { title: baseline ? 'Method' : 'Cell', cell: ({ label }) => label },
@@ -110,5 +112,5 @@ function searchTable(study: Study, rows: Row[]): Table {
 /** The results, and the search if there was one. */
 export function studyTables(study: Study, rows: Row[], modelName: string): Table[] {
   const results = resultsTable(study, rows, modelName);
-  return study.rates.length === 1 ? [results] : [results, searchTable(study, rows)];
+  return study.rates.length <= 1 ? [results] : [results, searchTable(study, rows)];
 }

@@ -22,7 +22,7 @@ export function ZoomBar({ sync, lastStep }: { sync: ChartSync; lastStep: number 
   return (
     <div className="zoom-bar caption" role="group" aria-label="Zoom">
       <span aria-live="polite">
-        {to - from < lastStep ? `Steps ${from} to ${to}` : 'Drag across a chart to zoom'}
+        {to - from < lastStep ? `Steps ${from} to ${to}` : 'Drag a chart to zoom'}
       </span>
       {buttons.map(([text, name, next]) => (
         <Button

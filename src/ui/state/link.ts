@@ -32,8 +32,19 @@ export function spellOverrides(overrides: Overrides): [string, string][] {
   });
 }
 
+/**
+ * Whether a link with these entries describes a sweep. If it names no question, that sweep is over
+ * alpha and rho, which is what released links mean; so such a link is always written with one.
+ */
+function describesSweep(screen: string, names: string[]): boolean {
+  return names.some((name) => screen === 'compare' || name.startsWith('sweep.'));
+}
+
 export function writeLink(screen: string, overrides: Overrides, view: Partial<View> = {}): string {
-  const pairs = [['v', LINK_VERSION], ...spellOverrides(overrides), ...spellView(view)];
+  const settings = spellOverrides(overrides);
+  const names = [...settings, ...spellView(view)].map(([name]) => name);
+  const entries = spellView(view, describesSweep(screen, names) ? ['sweep.question'] : []);
+  const pairs = [['v', LINK_VERSION], ...settings, ...entries];
   // A fragment may hold commas as they are, which keeps lists readable.
   return `#/${screen}?${new URLSearchParams(pairs).toString().replaceAll('%2C', ',')}`;
 }
@@ -70,5 +81,8 @@ function readQuery(query: URLSearchParams): Omit<Link, 'screen'> {
 /** Never throws: a mangled link gives what can be read of it. */
 export function readLink(fragment: string): Link {
   const [path, ...query] = fragment.replace(/^#?\/?/, '').split('?');
-  return { screen: path, ...readQuery(new URLSearchParams(query.join('?'))) };
+  const { overrides, view, problems } = readQuery(new URLSearchParams(query.join('?')));
+  if (describesSweep(path, Object.keys({ ...overrides, ...view })))
+    view['sweep.question'] ??= 'none';
+  return { screen: path, overrides, view, problems };
 }

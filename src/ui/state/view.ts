@@ -2,8 +2,12 @@
 // Each name has a dot, which no setting's flag has, so the two sets can never collide.
 import { create } from 'zustand';
 import { InputError, messageOf } from '../../common/errors.ts';
-import { DEFAULT_SEEDS, parseSeedCount, parseValues } from '../../experiments/options.ts';
+import { type AxisKey, parseAxisKeys } from '../../experiments/axes.ts';
+import { DEFAULT_SEEDS, parseJobCount, parseSeedCount } from '../../experiments/options.ts';
+import { QUESTION_NAMES } from '../../experiments/sweep-questions.ts';
+import { flagName, settingToText } from '../../settings/config.ts';
 import { PRESET_NAMES } from '../../settings/presets.ts';
+import { VALUES_ENTRIES } from './sweep-view.ts';
 
 export const LESSON_NAMES = ['on-policy', 'teacher', 'alpha', 'rho', 'top-k', 'collapse'] as const;
 export type LessonName = (typeof LESSON_NAMES)[number];
@@ -53,9 +57,14 @@ const ENTRIES = {
   'map.shows': oneOf('loss', 'gradient'),
   'bumps.gap': { initial: 22, parse: (text: string) => parseNumbers(text, 1, 0, WIDEST_GAP)[0] },
   'train.preset': oneOf('none', ...PRESET_NAMES),
-  'sweep.alpha': { initial: [0.3, 0.9, 1.5], parse: (text: string) => parseValues('alpha', text) },
-  'sweep.rho': { initial: [0.1, 0.5, 0.95], parse: (text: string) => parseValues('rho', text) },
+  'sweep.question': oneOf(...QUESTION_NAMES, 'none'),
+  'sweep.axes': { initial: [] as AxisKey[], parse: parseAxisKeys },
+  ...VALUES_ENTRIES,
   'compare.seeds': { initial: DEFAULT_SEEDS, parse: parseSeedCount },
+  'compare.jobs': {
+    initial: 'auto' as number | 'auto',
+    parse: (text: string) => (text === 'auto' ? text : parseJobCount(text)),
+  },
   'compare.search': oneOf('off', 'on'),
   'learn.lesson': oneOf('none', ...LESSON_NAMES),
 };
@@ -84,11 +93,14 @@ export function parseViewEntry(key: ViewKey, text: string): View[ViewKey] {
   }
 }
 
-/** The entries that differ from their initial values, as pairs of name and text. */
-export function spellView(view: Partial<View>): [string, string][] {
-  const spell = (value: View[ViewKey]): string => [value].flat().join(',');
-  return VIEW_KEYS.flatMap((key): [string, string][] => {
-    const text = spell(view[key] ?? INITIAL_VIEW[key]);
-    return text === spell(INITIAL_VIEW[key]) ? [] : [[key, text]];
-  });
+function spell(view: Partial<View>, key: ViewKey): string {
+  if (key === 'sweep.axes') return (view[key] ?? []).map(flagName).join(',');
+  return [view[key] ?? INITIAL_VIEW[key]].flat().map(settingToText).join(',');
+}
+
+/** The entries that differ from their initial values or are `always` wanted, as name and text. */
+export function spellView(view: Partial<View>, always: ViewKey[] = []): [string, string][] {
+  return VIEW_KEYS.filter(
+    (key) => always.includes(key) || spell(view, key) !== spell(INITIAL_VIEW, key),
+  ).map((key) => [key, spell(view, key)]);
 }

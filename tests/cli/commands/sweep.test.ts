@@ -52,4 +52,42 @@ test('a line for each run, as train gives it; --out keeps the runs for the next 
 test('a bad list or count is refused', async () => {
   await expectRefusal(['sweep', '--alpha', '0.5,3'], 'alpha must be a number from 0 to 2; got 3.');
   await expectRefusal(['sweep', '--seeds', '0'], 'seeds must be a whole number from 1 to 100');
+  await expectRefusal(['sweep', '--seed', '1,2'], 'Say how many there are with --seeds.');
+});
+
+test('a question takes other axes, and jobs give the lines that one job does', async () => {
+  const checker = join(scratchFolder(), 'checker.mjs');
+  writeFileSync(checker, 'export default () => ({ correct: true });');
+  const axes = ['--alpha=0.5', '--learning-rate=0.01,0.001', '--seeds=1'];
+  const sweep = ['sweep', 'drift', ...axes, ...TINY, '--checker', checker, '--json'];
+  const [alone, together] = [await jsonFrom(...sweep), await jsonFrom(...sweep, '--jobs=2')];
+  expect(together).toEqual(alone);
+  expect(
+    alone.map((line) => [line.alpha, line.teacherRate, line.learningRate, line.avgAtK]),
+  ).toEqual([
+    [0.5, 0.05, 0.01, 1],
+    [0.5, 0.05, 0.001, 1],
+    [0.5, 0.3, 0.01, 1],
+    [0.5, 0.3, 0.001, 1],
+  ]);
+  expect(new Set(alone.map(({ loss }) => loss)).size).toBe(4);
+});
+
+test('a job that dies ends the command with the cause, and loses no finished run', async () => {
+  const folder = scratchFolder();
+  const checker = join(folder, 'checker.mjs');
+  // Only a forked job can send messages. It dies once the command's own run has been kept.
+  writeFileSync(
+    checker,
+    `import { readdirSync } from 'node:fs';
+    export default async () => {
+      while (process.send && !readdirSync(${JSON.stringify(join(folder, 'runs'))}).length)
+        await new Promise((rested) => setTimeout(rested, 50));
+      if (process.send) process.exit(9);
+      return { correct: true };
+    };`,
+  );
+  const flags = ['--seeds=2', '--jobs=2', '--checker', checker, '--out', folder];
+  await expectRefusal(['sweep', ...TINY, ...flags], /process ended with code 9.*fewer --jobs/);
+  expect(readdirSync(join(folder, 'runs'))).toHaveLength(1);
 });

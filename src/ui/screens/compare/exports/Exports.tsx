@@ -11,7 +11,7 @@ import { download, toPng } from './files.ts';
 interface Props {
   /** Begins each file's name. */
   name: string;
-  records: RunRecord[];
+  records?: RunRecord[];
   drawing: () => Drawing;
   tables?: Table[];
 }
@@ -20,10 +20,12 @@ type Format = [label: string, extension: string, type: string, make: () => strin
 
 function formatsOf({ records, drawing, tables }: Props): Record<string, Format[]> {
   return {
-    Metrics: [
-      ['CSV', 'csv', 'text/csv', () => toCsv(records)],
-      ['JSON', 'json', 'application/json', () => `${JSON.stringify(records)}\n`],
-    ],
+    ...(records && {
+      Metrics: [
+        ['CSV', 'csv', 'text/csv', () => toCsv(records)],
+        ['JSON', 'json', 'application/json', () => `${JSON.stringify(records)}\n`],
+      ],
+    }),
     Chart: [
       ['SVG', 'svg', 'image/svg+xml', () => toSvgFile(drawing())],
       ['PNG', 'png', 'image/png', () => toPng(drawing())],

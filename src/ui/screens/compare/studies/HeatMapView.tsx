@@ -7,9 +7,9 @@ const RAMP = `linear-gradient(to right, ${[0, 0.25, 0.5, 0.75, 1].map(rampColour
 
 interface Props {
   map: HeatMap;
-  /** The labels of the open cell and of the one being trained. */
+  /** The labels of the open cell and of those being trained. */
   open: string | null;
-  training: string | null;
+  training: string[];
   onOpen: (label: string) => void;
 }
 
@@ -24,7 +24,7 @@ function CellView({
   const [done, seeds] = [finishedRuns(row).length, row.runs.length];
   return (
     <td>
-      <label style={colours} data-training={row.label === training || undefined}>
+      <label style={colours} data-training={training.includes(row.label) || undefined}>
         <input
           type="radio"
           name={group}
@@ -46,29 +46,31 @@ function CellView({
 
 /** The cells are radio buttons, so the map is one tab stop and the arrow keys move within it. */
 export function HeatMapView({
-  map: { title, alphas, rhos, cells, ends },
+  map: { title, down, across, cells, ends },
   ...rest
 }: Props): ReactNode {
   const group = useId();
   return (
     <div className="heat-map">
       <div>
-        <table aria-label={`${title}, by alpha and rho`}>
+        <table aria-label={`${title}, by ${down.name} and ${across.name}`}>
           <thead>
             <tr>
               <td />
-              {rhos.map((rho) => (
-                <th key={rho} scope="col">
-                  ρ {rho}
+              {across.values.map((value) => (
+                <th key={value} scope="col">
+                  {across.name} {value}
                 </th>
               ))}
             </tr>
           </thead>
           <tbody>
-            {alphas.map((alpha, down) => (
-              <tr key={alpha}>
-                <th scope="row">α {alpha}</th>
-                {cells[down].map((cell) => (
+            {down.values.map((value, line) => (
+              <tr key={value}>
+                <th scope="row">
+                  {down.name} {value}
+                </th>
+                {cells[line].map((cell) => (
                   <CellView key={cell.row.label} cell={cell} group={group} {...rest} />
                 ))}
               </tr>

@@ -1,7 +1,8 @@
 import type { ReactNode } from 'react';
 import { useStore } from 'zustand';
 import { formatDuration } from '../../../../common/duration.ts';
-import { plannedRuns } from '../../../../experiments/study.ts';
+import { sum } from '../../../../common/lists.ts';
+import { plannedRuns, type Study } from '../../../../experiments/study.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { Notice } from '../../../controls/Notice.tsx';
 import { plural } from '../../../format.ts';
@@ -16,18 +17,19 @@ const STATUS_WORDS: Record<JobState['status'], string> = {
   stopped: 'Stopped',
 };
 
-function detailOf({ status, finished, left, context, secondsLeft }: JobState): string {
+function detailOf({ status, finished, left, live, context, secondsLeft }: JobState): string {
   if (status === 'finished') return plural(finished.size, 'run');
   if (status === 'running' && !context) return 'loading the model';
   const wait = secondsLeft ? ` · about ${formatDuration(secondsLeft)} left` : '';
-  return `run ${finished.size + 1} of ${finished.size + left.length}${wait}`;
+  const together = status === 'running' && live.length > 1 ? ` · ${live.length} at once` : '';
+  return `run ${finished.size + 1} of ${finished.size + left.length}${wait}${together}`;
 }
 
 /** `size` describes the job that has not begun. */
-function Progress({ job, size }: { job: Job; size: string }): ReactNode {
+function Progress<Kind extends Study>({ job, size }: { job: Job<Kind>; size: string }): ReactNode {
   const state = useStore(job.store);
   const { status, finished, left, live } = state;
-  const share = live ? live.metrics.length / (live.config.steps + 1) : 0;
+  const share = sum(live.map(({ metrics, config }) => metrics.length / (config.steps + 1)));
   return (
     <div className="run-progress">
       <p>
@@ -43,7 +45,7 @@ function Progress({ job, size }: { job: Job; size: string }): ReactNode {
   );
 }
 
-function Provenance({ job }: { job: Job }): ReactNode {
+function Provenance<Kind extends Study>({ job }: { job: Job<Kind> }): ReactNode {
   const context = useStore(job.store, (state) => state.context);
   const reused = useStore(job.store, (state) => state.reused);
   if (!context) return null;
@@ -57,15 +59,15 @@ function Provenance({ job }: { job: Job }): ReactNode {
   );
 }
 
-interface Props {
-  job: Job;
+interface Props<Kind extends Study> {
+  job: Job<Kind>;
   /** What the settings ask for now, which may not be what the job began with. */
-  wanted: Plan;
+  wanted: Plan<Kind>;
   /** On the button that starts it. */
   label: string;
 }
 
-export function JobBar({ job, wanted, label }: Props): ReactNode {
+export function JobBar<Kind extends Study>({ job, wanted, label }: Props<Kind>): ReactNode {
   const status = useStore(job.store, (state) => state.status);
   const plan = useStore(job.store, (state) => state.plan);
   const failure = useStore(job.store, (state) => state.failure);

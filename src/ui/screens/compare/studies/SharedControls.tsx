@@ -1,20 +1,58 @@
 import type { ReactNode } from 'react';
 import { parseSeedCount } from '../../../../experiments/options.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
-import type { SettingKey } from '../../../../settings/config.ts';
-import { SettingControl } from '../../../controls/SettingControl.tsx';
+import { parseSetting, type RunConfig, type SettingKey } from '../../../../settings/config.ts';
+import { SETTINGS } from '../../../../settings/table.ts';
+import { Select } from '../../../controls/Select.tsx';
 import { TextField } from '../../../controls/TextField.tsx';
-import { useSettings } from '../../../state/settings.ts';
+import { changeSettings, useSettings } from '../../../state/settings.ts';
 import { useView } from '../../../state/view.ts';
 import { SettingsLink } from '../saved/SettingsLink.tsx';
+import { mostWorkers } from './workers.ts';
 
-/** What the sweep and the experiments both take. `varied` names what the study sets for itself. */
-export function SharedControls({ varied }: { varied: readonly SettingKey[] }): ReactNode {
+function JobsField(): ReactNode {
+  const jobs = useView((view) => view['compare.jobs']);
+  const counts = Array.from({ length: mostWorkers() }, (_, index) => String(index + 1));
+  // A link may come from a machine with more cores.
+  const value = counts.includes(String(jobs)) ? String(jobs) : 'auto';
+  return (
+    <Select
+      label="Runs at once"
+      help="Each takes a core and a copy of the model, so fewer may fit. The results are the same."
+      value={value}
+      options={[
+        { value: 'auto', label: 'All that fit' },
+        ...counts.map((count) => ({ value: count, label: count })),
+      ]}
+      onChange={(text) =>
+        useView.setState({
+          'compare.jobs': text === 'auto' ? text : Number(text),
+        })
+      }
+    />
+  );
+}
+
+interface Props {
+  /** What the study sets for itself. */
+  varied: readonly SettingKey[];
+  /** A question's settings, which hold unless the user has chosen others. */
+  defaults?: Partial<RunConfig>;
+}
+
+/** What the sweep and the experiments both take. */
+export function SharedControls({ varied, defaults = {} }: Props): ReactNode {
   const seeds = useView((view) => view['compare.seeds']);
-  const config = useSettings((settings) => settings.config);
-  const changed = changedKeys(config)
-    .filter((key) => key !== 'steps' && !varied.includes(key))
-    .map((key) => describeSetting(config, key));
+  const { config: chosen, overrides } = useSettings();
+  const config = { ...chosen, ...defaults, ...overrides };
+  const described = (keys: SettingKey[]): string =>
+    keys
+      .filter((key) => key !== 'steps' && !varied.includes(key))
+      .map((key) => describeSetting(config, key))
+      .join(', ');
+  const asked = described(
+    Object.keys(defaults).filter((key) => !(key in overrides)) as SettingKey[],
+  );
   return (
     <>
       <TextField
@@ -23,10 +61,19 @@ export function SharedControls({ varied }: { varied: readonly SettingKey[] }): R
         text={String(seeds)}
         onChange={(text) => useView.setState({ 'compare.seeds': parseSeedCount(text) })}
       />
-      <SettingControl name="steps" />
+      {!varied.includes('steps') && (
+        <TextField
+          label={SETTINGS.steps.label}
+          help={SETTINGS.steps.help}
+          text={String(config.steps)}
+          onChange={(text) => changeSettings({ steps: parseSetting('steps', text) })}
+        />
+      )}
+      <JobsField />
       <p className="caption other-settings">
-        All else is as on the <SettingsLink config={config}>Train screen</SettingsLink>:{' '}
-        {changed.join(', ') || 'the defaults'}.
+        {asked && `The question sets ${asked}. `}
+        All else is as on the <SettingsLink config={chosen}>Train screen</SettingsLink>:{' '}
+        {described(changedKeys(chosen)) || 'the defaults'}.
       </p>
     </>
   );

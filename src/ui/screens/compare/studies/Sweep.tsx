@@ -1,21 +1,28 @@
 import { type ReactNode, useMemo, useState } from 'react';
 import { useStore } from 'zustand';
+import { useShallow } from 'zustand/react/shallow';
+import { cellLabel } from '../../../../experiments/axes.ts';
 import { MEASURE_NAMES, measureLabel, type MeasureName } from '../../../../experiments/measures.ts';
-import { parseValues } from '../../../../experiments/options.ts';
-import { whySweepIsFlat } from '../../../../experiments/studies.ts';
-import type { Variant } from '../../../../experiments/study.ts';
+import { samplesOf, type Variant } from '../../../../experiments/study.ts';
+import {
+  asksQuestion,
+  type Sweep as SweepStudy,
+  sweepTitle,
+  whySweepIsFlat,
+} from '../../../../experiments/sweep.ts';
+import { drawFigure } from '../../../../runs/figures/figure.ts';
 import { drawHeatMap, heatMapOf } from '../../../../runs/figures/heat-map.ts';
+import { MOST_CURVES, studyPlots } from '../../../../runs/figures/study-plots.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
-import type { RunConfig } from '../../../../settings/config.ts';
 import { Fold } from '../../../controls/Fold.tsx';
 import { Notice } from '../../../controls/Notice.tsx';
 import { Panel } from '../../../controls/Panel.tsx';
 import { Select } from '../../../controls/Select.tsx';
 import { TableView } from '../../../controls/TableView.tsx';
-import { TextField } from '../../../controls/TextField.tsx';
 import { useSettings } from '../../../state/settings.ts';
 import { useView } from '../../../state/view.ts';
 import { Exports } from '../exports/Exports.tsx';
+import { Figure } from '../figure/Figure.tsx';
 import { Overlay } from '../saved/Overlay.tsx';
 import { SettingsLink } from '../saved/SettingsLink.tsx';
 import { Section } from '../Section.tsx';
@@ -23,20 +30,28 @@ import { HeatMapView } from './HeatMapView.tsx';
 import { Job } from './job.ts';
 import { JobBar } from './JobBar.tsx';
 import { PlanCommand } from './PlanCommand.tsx';
-import { type Plan, sweepPlan } from './plans.ts';
+import { gridOf, type Plan, sweepPlan } from './plans.ts';
 import { SharedControls } from './SharedControls.tsx';
+import { SweepControls } from './SweepControls.tsx';
 import { useOutcome } from './use-outcome.ts';
 
-const job = new Job();
+const job = new Job<SweepStudy>();
 
-const isSameCell = (a: RunConfig, b: RunConfig): boolean => a.alpha === b.alpha && a.rho === b.rho;
+const PLAIN_LEDE = 'Train at every pair of values of any two numeric settings, over several seeds.';
 
-function CellRuns({ cell, finished }: { cell: Variant; finished: RunRecord[] }): ReactNode {
-  const live = useStore(job.store, ({ live }) =>
-    live?.metrics.length && isSameCell(live.config, cell.config) ? live : null,
+interface CellProps extends Pick<SweepStudy, 'axes'> {
+  cell: Variant;
+  finished: RunRecord[];
+}
+
+function CellRuns({ axes, cell, finished }: CellProps): ReactNode {
+  const isInCell = ({ config, metrics }: RunRecord): boolean =>
+    metrics.length > 0 && cellLabel(axes, config) === cell.label;
+  const live = useStore(
+    job.store,
+    useShallow((state) => state.live.filter(isInCell)),
   );
-  const records = finished.filter(({ config }) => isSameCell(config, cell.config));
-  if (live) records.push(live);
+  const records = [...finished.filter(isInCell), ...live];
   return (
     <Panel
       title={`The runs at ${cell.label}`}
@@ -51,18 +66,21 @@ function CellRuns({ cell, finished }: { cell: Variant; finished: RunRecord[] }):
   );
 }
 
-function Results({ plan }: { plan: Plan }): ReactNode {
+function Results({ plan }: { plan: Plan<SweepStudy> }): ReactNode {
+  const { study } = plan;
   const { rows, records, tables, caption } = useOutcome(job, plan);
-  const [measure, setMeasure] = useState<MeasureName>('meanAvgAtK');
+  const [measure, setMeasure] = useState<MeasureName>(study.measure);
   const [open, setOpen] = useState<string | null>(null);
-  const training = useStore(job.store, ({ status, left }) =>
-    status === 'running'
-      ? rows.find(({ config }) => isSameCell(config, left[0]))?.label
-      : undefined,
+  const training = useStore(
+    job.store,
+    useShallow(({ status, live }) =>
+      status === 'running' ? live.map(({ config }) => cellLabel(study.axes, config)) : [],
+    ),
   );
-  const map = heatMapOf(rows, measure);
+  const plots = useMemo(() => studyPlots(study, rows, study.explains), [study, rows]);
+  const map = heatMapOf(study.axes, rows, measure);
   const openCell = rows.find(({ label }) => label === open);
-  const samples = rows[0].config.evalSamples;
+  const samples = samplesOf(rows);
   return (
     <>
       <div className="toolbar heat-map-heading">
@@ -73,10 +91,11 @@ function Results({ plan }: { plan: Plan }): ReactNode {
           onChange={setMeasure}
         />
         <p className="caption">
-          Means over seeds, ± their 95% intervals. Choose a cell to see its runs.
+          Means over seeds, ± their 95% intervals. Trust only a difference that is larger. Choose a
+          cell to see its runs.
         </p>
       </div>
-      <HeatMapView map={map} open={open} training={training ?? null} onOpen={setOpen} />
+      <HeatMapView map={map} open={open} training={training} onOpen={setOpen} />
       {records.length > 0 && (
         <Exports
           name="sweep"
@@ -85,7 +104,16 @@ function Results({ plan }: { plan: Plan }): ReactNode {
           drawing={() => drawHeatMap(map, caption)}
         />
       )}
-      {openCell && <CellRuns cell={openCell} finished={records} />}
+      {openCell && <CellRuns axes={study.axes} cell={openCell} finished={records} />}
+      {records.length > 0 && rows.length <= MOST_CURVES && (
+        <Panel title="Every cell, step by step">
+          <Figure
+            plots={plots}
+            caption="Means over seeds, with 95% t-intervals as bands. Choose a line in the legend to single it out."
+          />
+          <Exports name="sweep-curves" drawing={() => drawFigure(plots, caption)} />
+        </Panel>
+      )}
       {records.length > 0 && (
         <Fold title="The sweep as a table">
           <TableView table={tables[0]} />
@@ -96,60 +124,39 @@ function Results({ plan }: { plan: Plan }): ReactNode {
   );
 }
 
-function ValuesField({
-  of,
-  label,
-  help,
-}: {
-  of: 'alpha' | 'rho';
-  label: string;
-  help: string;
-}): ReactNode {
-  const values = useView((view) => view[`sweep.${of}`]);
-  return (
-    <TextField
-      wide
-      label={label}
-      help={help}
-      text={values.join(', ')}
-      onChange={(text) => useView.setState({ [`sweep.${of}`]: parseValues(of, text) })}
-    />
-  );
-}
-
 export function Sweep(): ReactNode {
   const overrides = useSettings((settings) => settings.overrides);
   const view = useView();
-  const wanted = useMemo(() => sweepPlan(overrides, view), [overrides, view]);
-  const plan = useStore(job.store, (state) => state.plan) ?? wanted;
-  const warning = whySweepIsFlat(wanted.study);
+  const grid = gridOf(overrides, view);
+  const { axes, question } = grid;
+  const asked = useMemo(() => sweepPlan(overrides, view), [overrides, view]);
+  const begun = useStore(job.store, (state) => state.plan);
+  const wanted = typeof asked === 'string' ? begun : asked;
+  const plan = begun ?? wanted;
+  const warning = wanted && whySweepIsFlat(wanted.study);
   return (
     <Section
-      title="Alpha × rho sweep"
-      lede="Train at every pair of alpha and rho, over several seeds. Trust a difference in colour only where it is larger than the intervals."
+      title={sweepTitle(grid)}
+      lede={question && asksQuestion(axes, question) ? question.text : PLAIN_LEDE}
       controls={
         <>
-          <ValuesField
-            of="alpha"
-            label="Alphas"
-            help="Separated by commas. 0 is the reference, and 1 the teacher."
-          />
-          <ValuesField
-            of="rho"
-            label="Rhos"
-            help="Near 0 the student seeks one mode, and at 1 it covers them all."
-          />
-          <SharedControls varied={wanted.study.varied} />
+          <SweepControls axes={axes} />
+          <SharedControls varied={axes.map(({ key }) => key)} defaults={question?.settings} />
         </>
       }
     >
-      <JobBar job={job} wanted={wanted} label="Run the sweep" />
+      {typeof asked === 'string' && (
+        <Notice tone="warning" title="These settings do not suit every cell.">
+          {asked}
+        </Notice>
+      )}
+      {wanted && <JobBar job={job} wanted={wanted} label="Run the sweep" />}
       {warning && (
         <Notice tone="warning" title="Some cells will be alike.">
           {warning}
         </Notice>
       )}
-      <Results plan={plan} />
+      {plan && <Results key={plan.study.title} plan={plan} />}
     </Section>
   );
 }

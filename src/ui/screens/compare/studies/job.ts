@@ -1,7 +1,13 @@
-// A study being run in the worker, one run after another. It goes on while other screens are shown.
+// A study being run in the workers, a run in each. It goes on while other screens are shown.
 import { createStore } from 'zustand';
 import { InputError, messageOf } from '../../../../common/errors.ts';
-import { configKey, plannedRuns, type Results } from '../../../../experiments/study.ts';
+import {
+  configKey,
+  plannedRuns,
+  readyRuns,
+  type Results,
+  type Study,
+} from '../../../../experiments/study.ts';
 import { Pace } from '../../../../experiments/time-left.ts';
 import { contextKey } from '../../../../runs/identity.ts';
 import {
@@ -12,41 +18,53 @@ import {
   TRAIN_ORIGIN,
 } from '../../../../runs/record.ts';
 import type { RunConfig } from '../../../../settings/config.ts';
-import { RemoteRun } from '../../../../worker/remote-run.ts';
+import { closeExtraWorkers, RemoteRun } from '../../../../worker/remote-run.ts';
 import { runInputs } from '../../../state/run-inputs.ts';
 import { contextOf } from '../../../state/saved-runs/context.ts';
 import { saveRun, useSavedRuns } from '../../../state/saved-runs/store.ts';
 import type { Plan } from './plans.ts';
+import { workersFor } from './workers.ts';
 
-export interface JobState {
+export interface JobState<Kind extends Study = Study> {
   status: 'ready' | 'running' | 'paused' | 'finished' | 'stopped';
   /** As it was when the job began; null before that. */
-  plan: Plan | null;
+  plan: Plan<Kind> | null;
   /** Null until the model has loaded. */
   context: RunContext | null;
   /** By `configKey`. */
   finished: ReadonlyMap<string, RunRecord>;
   /** How many of those were found among the saved runs. */
   reused: number;
-  /** The runs to come, the one in hand first. */
+  /** The runs that have not finished. */
   left: RunConfig[];
-  live: RunRecord | null;
+  /** Those of them that have begun. */
+  live: RunRecord[];
   secondsLeft: number | null;
   /** Why it stopped. */
   failure: string | null;
 }
 
-const NO_JOB: JobState = {
+const NO_JOB: JobState<never> = {
   status: 'ready',
   plan: null,
   context: null,
   finished: new Map(),
   reused: 0,
   left: [],
-  live: null,
+  live: [],
   secondsLeft: null,
   failure: null,
 };
+
+/** A run in hand. */
+interface Task {
+  worker: number;
+  run: RemoteRun;
+  /** Null until its model has loaded. */
+  record: RunRecord | null;
+  /** Whether a call to its worker is pending. */
+  isBusy: boolean;
+}
 
 export function resultsOf(finished: JobState['finished']): Results {
   return (config) => finished.get(configKey(config))?.metrics;
@@ -66,75 +84,103 @@ function findSaved(config: RunConfig, context: RunContext): RunRecord | undefine
     );
 }
 
-export class Job {
-  readonly store = createStore<JobState>(() => NO_JOB);
-  private run: RemoteRun | null = null;
+export class Job<Kind extends Study = Study> {
+  readonly store = createStore<JobState<Kind>>(() => NO_JOB);
+  private readonly tasks = new Set<Task>();
+  /** The runs that could begin now, in order, and any that have. */
+  private ready: RunConfig[] = [];
   private pace = new Pace();
-  private isWorking = false;
 
-  start(plan: Plan): void {
+  start(plan: Plan<Kind>): void {
     this.clear();
-    this.store.setState({ plan, left: plannedRuns([plan.study], () => undefined) });
+    this.store.setState({ plan });
+    this.replan(new Map());
     this.resume();
   }
 
-  /** After a fault, the run in hand begins again. */
+  /** After a fault, the run that failed begins again. */
   resume(): void {
     this.store.setState({ status: 'running', failure: null });
-    if (!this.isWorking) void this.work();
+    this.advance();
   }
 
   pause(): void {
-    this.store.setState({ status: 'paused' });
-    if (this.store.getState().live) this.run?.interrupt();
-    else this.endRun();
+    this.halt({ status: 'paused' });
   }
 
   /** Its runs stay among the saved ones. */
   clear(): void {
-    this.endRun();
+    for (const task of this.tasks) this.end(task);
+    closeExtraWorkers();
     this.pace = new Pace();
     this.store.setState(NO_JOB);
   }
 
-  private endRun(): void {
-    this.run?.release();
-    this.run = null;
-    this.store.setState({ live: null });
-  }
-
-  private async work(): Promise<void> {
-    this.isWorking = true;
-    while (this.store.getState().status === 'running') {
-      const { live, left } = this.store.getState();
-      const run = (this.run ??= new RemoteRun(left[0]));
-      try {
-        await (live ? this.step(run, live) : this.begin(run));
-      } catch (error) {
-        if (run === this.run) this.recover(run, error);
-      }
+  /** The runs in hand stay in their workers, to go on from the same step. */
+  private halt(state: Partial<JobState<Kind>>): void {
+    this.store.setState(state);
+    for (const task of this.tasks) {
+      if (task.record) task.run.interrupt();
+      else this.end(task);
     }
-    this.isWorking = false;
+    closeExtraWorkers();
   }
 
-  private recover(run: RemoteRun, error: unknown): void {
+  private end(task: Task, how: 'release' | 'abandon' = 'release'): void {
+    task.run[how]();
+    this.tasks.delete(task);
+    this.store.setState({ live: this.live() });
+  }
+
+  private live(): RunRecord[] {
+    return [...this.tasks].flatMap(({ record }) => record ?? []);
+  }
+
+  /** Gives a run to each worker without one, and its next step to each run. */
+  private advance(): void {
+    const { status, plan, context } = this.store.getState();
+    if (status !== 'running' || !plan) return;
+    // The first load downloads the model and tells its size, so it is made alone.
+    const workers = context ? workersFor(plan.study, context.devices) : 1;
+    for (let worker = 0; worker < workers && this.tasks.size < workers; worker++) {
+      if ([...this.tasks].some((task) => task.worker === worker)) continue;
+      const begun = new Set([...this.tasks].map(({ run }) => configKey(run.config)));
+      const config = this.ready.find((each) => !begun.has(configKey(each)));
+      if (!config) break;
+      this.tasks.add({ worker, run: new RemoteRun(config, worker), record: null, isBusy: false });
+    }
+    for (const task of this.tasks) if (!task.isBusy) void this.work(task, workers);
+  }
+
+  private async work(task: Task, workers: number): Promise<void> {
+    task.isBusy = true;
+    try {
+      await (task.record ? this.step(task, task.record, workers) : this.begin(task));
+    } catch (error) {
+      if (this.tasks.has(task)) this.recover(task, error);
+    }
+    task.isBusy = false;
+    this.advance();
+  }
+
+  private recover(task: Task, error: unknown): void {
     const isInterrupted = error instanceof Error && error.name === 'AbortError';
     // An interrupted step changed nothing. A load is interrupted when its download is cancelled.
     if (isInterrupted) {
-      if (!this.store.getState().live) this.pause();
+      if (!task.record) this.pause();
       return;
     }
-    run.abandon();
-    this.run = null;
-    this.store.setState({ status: 'stopped', live: null, failure: messageOf(error) });
+    this.end(task, 'abandon');
+    this.halt({ status: 'stopped', failure: messageOf(error) });
   }
 
-  private async begin(run: RemoteRun): Promise<void> {
+  private async begin(task: Task): Promise<void> {
+    const { run } = task;
     const inputs = await runInputs(run.config);
-    if (run !== this.run) return;
+    if (!this.tasks.has(task)) return;
     const context = await contextOf(await run.start(inputs), inputs.data);
     const { plan, context: earlier, reused } = this.store.getState();
-    if (run !== this.run || !plan) return;
+    if (!this.tasks.has(task) || !plan) return;
     if (earlier && contextKey(earlier) !== contextKey(context)) {
       throw new InputError(
         'The model, the questions or the device are not those of the runs so far. Press Clear, and start again.',
@@ -143,31 +189,40 @@ export class Job {
     const saved = findSaved(run.config, context);
     if (saved) {
       this.store.setState({ context, reused: reused + 1 });
-      this.finish(saved);
-    } else this.store.setState({ context, live: newRecord(plan.study.name, run.config, context) });
+      this.finish(task, saved);
+    } else {
+      task.record = newRecord(plan.study.name, run.config, context);
+      this.store.setState({ context, live: this.live() });
+    }
   }
 
-  private async step(run: RemoteRun, before: RunRecord): Promise<void> {
+  private async step(task: Task, before: RunRecord, workers: number): Promise<void> {
     const began = performance.now();
-    const { report, seconds } = await run.step();
-    if (run !== this.run) return;
+    const { report, seconds } = await task.run.step();
+    if (!this.tasks.has(task)) return;
     const metrics = [...before.metrics, report.metrics];
-    const live = { ...before, metrics, seconds: before.seconds + seconds };
-    saveRun({ record: live });
+    const record = { ...before, metrics, seconds: before.seconds + seconds };
+    task.record = record;
+    saveRun({ record });
     // By the clock, since other runs may be taking turns with this one.
     this.pace.add(report.metrics, (performance.now() - began) / 1000);
-    const secondsLeft = this.pace.secondsLeft(this.store.getState().left, metrics.length);
+    const live = this.live();
+    const secondsLeft = this.pace.secondsLeft(this.store.getState().left, live, workers);
     this.store.setState({ live, secondsLeft });
-    if (isFinished(live)) this.finish(live);
+    if (isFinished(record)) this.finish(task, record);
   }
 
-  private finish(record: RunRecord): void {
-    this.endRun();
-    this.store.setState(({ plan, status, finished: before }) => {
-      const finished = new Map(before).set(configKey(record.config), record);
-      const results = resultsOf(finished);
-      const left = plannedRuns(plan ? [plan.study] : [], results).filter((run) => !results(run));
-      return { finished, left, status: left.length === 0 ? 'finished' : status };
-    });
+  private finish(task: Task, record: RunRecord): void {
+    this.end(task);
+    this.replan(new Map(this.store.getState().finished).set(configKey(record.config), record));
+    if (this.store.getState().left.length === 0) this.halt({ status: 'finished' });
+  }
+
+  private replan(finished: JobState['finished']): void {
+    const { plan } = this.store.getState();
+    const [studies, results] = [plan ? [plan.study] : [], resultsOf(finished)];
+    this.ready = readyRuns(studies, results);
+    const left = plannedRuns(studies, results).filter((config) => !results(config));
+    this.store.setState({ finished, left });
   }
 }

@@ -1,28 +1,34 @@
 // What the page's settings ask to be run, and the command that asks the same.
 import { InputError } from '../../../../common/errors.ts';
+import { type Axis, type AxisKey, valuesToText } from '../../../../experiments/axes.ts';
 import { ratesAround } from '../../../../experiments/options.ts';
-import {
-  type ExperimentName,
-  experimentStudy,
-  type Grid,
-  sweepStudy,
-} from '../../../../experiments/studies.ts';
+import { type ExperimentName, experimentStudy } from '../../../../experiments/studies.ts';
 import type { Study } from '../../../../experiments/study.ts';
-import { resolveConfig } from '../../../../settings/config.ts';
+import { QUESTIONS } from '../../../../experiments/sweep-questions.ts';
+import { asksQuestion, type Grid, type Sweep, sweepStudy } from '../../../../experiments/sweep.ts';
+import { flagName, resolveConfig } from '../../../../settings/config.ts';
 import { cliCommand } from '../../../state/command.ts';
 import { type Overrides, writeLink } from '../../../state/link.ts';
+import { valuesEntry } from '../../../state/sweep-view.ts';
 import type { View } from '../../../state/view.ts';
 
-export interface Plan {
-  study: Study;
+export interface Plan<Kind extends Study = Study> {
+  study: Kind;
   /** Equal for equal plans. */
   command: string;
   /** The fragment that sets it up. */
   link: string;
 }
 
-function planOf(study: Study, words: string[], overrides: Overrides, view: View): Plan {
-  const rest = { ...overrides };
+/** `flags` are the settings that the command needs besides its `words`. */
+function planOf<Kind extends Study>(
+  study: Kind,
+  words: string[],
+  overrides: Overrides,
+  view: View,
+  flags = overrides,
+): Plan<Kind> {
+  const rest = { ...flags };
   for (const key of study.varied) delete rest[key];
   return {
     study,
@@ -31,14 +37,48 @@ function planOf(study: Study, words: string[], overrides: Overrides, view: View)
   };
 }
 
-export function sweepPlan(overrides: Overrides, view: View): Plan {
-  const grid: Grid = {
-    alphas: [...new Set(view['sweep.alpha'])],
-    rhos: [...new Set(view['sweep.rho'])],
-    seeds: view['compare.seeds'],
+function planOrReason<Made>(make: () => Made): Made | string {
+  try {
+    return make();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.message;
+  }
+}
+
+/** Those of a sweep without a question. */
+const PLAIN_AXES: Axis[] = [
+  { key: 'alpha', values: [0.3, 0.9, 1.5] },
+  { key: 'rho', values: [0.1, 0.5, 0.95] },
+];
+
+/** An axis has the values that were typed, or else the usual ones, or else the setting's own. */
+export function gridOf(overrides: Overrides, view: View): Grid {
+  const name = view['sweep.question'];
+  const question = name === 'none' ? undefined : QUESTIONS[name];
+  const usual = question?.axes ?? PLAIN_AXES;
+  const keys = view['sweep.axes'].length > 0 ? view['sweep.axes'] : usual.map(({ key }) => key);
+  const valuesOf = (key: AxisKey): Axis['values'] => {
+    const typed = view[valuesEntry(key)];
+    if (typed.length > 0) return typed;
+    const own = { ...resolveConfig(overrides), ...question?.settings, ...overrides }[key];
+    return [...usual, ...PLAIN_AXES].find((axis) => axis.key === key)?.values ?? [own];
   };
-  const words = ['sweep', '--alpha', grid.alphas.join(), '--rho', grid.rhos.join()];
-  return planOf(sweepStudy(overrides, grid), words, overrides, view);
+  const axes = keys.map((key) => ({ key, values: valuesOf(key) }));
+  return { axes, question, seeds: view['compare.seeds'] };
+}
+
+/** Some cells' settings may not go together; then this gives the reason. */
+export function sweepPlan(overrides: Overrides, view: View): Plan<Sweep> | string {
+  const grid = gridOf(overrides, view);
+  const { axes, question } = grid;
+  const isNamed = question !== undefined && asksQuestion(axes, question);
+  const lists = axes
+    .filter((axis, index) => !isNamed || valuesToText(axis) !== valuesToText(question.axes[index]))
+    .flatMap((axis) => [`--${flagName(axis.key)}`, valuesToText(axis)]);
+  const words = ['sweep', ...(isNamed ? [view['sweep.question']] : []), ...lists];
+  const flags = { ...(!isNamed && question?.settings), ...overrides };
+  return planOrReason(() => planOf(sweepStudy(overrides, grid), words, overrides, view, flags));
 }
 
 /** Settings that suit the chosen method may not suit every row; then this gives the reason. */
@@ -51,11 +91,8 @@ export function experimentPlan(
   const searches = view['compare.search'] === 'on';
   const rates = searches ? ratesAround(learningRate) : [learningRate];
   const words = ['experiment', name, ...(searches ? [] : ['--rates', String(learningRate)])];
-  try {
-    const study = experimentStudy(name, overrides, { seeds: view['compare.seeds'], rates });
-    return planOf(study, words, overrides, view);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return error.message;
-  }
+  const options = { seeds: view['compare.seeds'], rates };
+  return planOrReason(() =>
+    planOf(experimentStudy(name, overrides, options), words, overrides, view),
+  );
 }

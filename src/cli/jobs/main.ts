@@ -1,0 +1,44 @@
+// The entry point of a forked job's process.
+import { explained, InputError, messageOf } from '../../common/errors.ts';
+import { loadChecker } from '../../node/checker-file.ts';
+import { openModel } from '../../node/open-model.ts';
+import { contextKey } from '../../runs/identity.ts';
+import { contextOf } from '../input/open-trainer.ts';
+import type { JobReply, JobRequest, JobSetup } from './forked-job.ts';
+import { type Job, localJob } from './job.ts';
+
+let job: Job | undefined;
+
+function reply(message: JobReply): void {
+  process.send?.(message);
+}
+
+async function open({ model, data, checkerPath, contextKey: expected }: JobSetup): Promise<Job> {
+  const checker = checkerPath === undefined ? undefined : await loadChecker(checkerPath);
+  const opened = { model: await openModel(model), data, checker };
+  if (contextKey(await contextOf(opened)) !== expected) {
+    throw new InputError(
+      'A job found another model, checker or device than the command began with. Run the command again.',
+    );
+  }
+  reply({ kind: 'loaded' });
+  return localJob(opened);
+}
+
+async function serve({ setup, config }: JobRequest): Promise<void> {
+  try {
+    if (setup) job = await open(setup);
+    if (!job) throw new Error('A job was given a run before its model.');
+    await job.train(config, reply);
+    reply({ kind: 'done' });
+  } catch (thrown) {
+    const error = explained(thrown);
+    const stack = error instanceof Error ? error.stack : undefined;
+    const isInputError = error instanceof InputError;
+    reply({ kind: 'failed', message: messageOf(error), stack, isInputError });
+  }
+}
+
+process.on('message', (request: JobRequest) => void serve(request));
+// The command has ended, perhaps by a signal.
+process.on('disconnect', () => process.exit());

@@ -1,0 +1,34 @@
+// How many workers a study gets on this page. Each holds its own copy of the model.
+import { jobsThatFit } from '../../../../experiments/jobs.ts';
+import type { Study } from '../../../../experiments/study.ts';
+import type { DeviceReport } from '../../../../model/runtime/placement.ts';
+import { useModels } from '../../../state/models/store.ts';
+import { useView } from '../../../state/view.ts';
+
+const GIBIBYTE = 2 ** 30;
+/** A browser that does not tell the machine's memory may be a phone's. */
+const UNKNOWN_MACHINE_BYTES = 2 * GIBIBYTE;
+/** No API tells a GPU's memory. */
+const GPU_BYTES = 4 * GIBIBYTE;
+
+/** The steps of all of them come back through the one main thread. */
+export const mostWorkers = (): number => Math.min(navigator.hardwareConcurrency, 8);
+
+/** `devices` are those of the study's loaded model. */
+export function workersFor(study: Study, devices: DeviceReport): number {
+  const status = useModels.getState().loads.get(study.variants[0].config.model)?.status;
+  if (status?.stage !== 'loaded') return 1;
+  const { deviceMemory } = navigator as { deviceMemory?: number };
+  const machineBytes = Math.min(
+    deviceMemory ? deviceMemory * GIBIBYTE : UNKNOWN_MACHINE_BYTES,
+    devices.model === 'webgpu' ? GPU_BYTES : Infinity,
+  );
+  const wanted = useView.getState()['compare.jobs'];
+  return Math.min(
+    wanted === 'auto' ? Infinity : wanted,
+    mostWorkers(),
+    // A large model's own threads fill the cores.
+    Math.ceil(navigator.hardwareConcurrency / devices.threads),
+    jobsThatFit([study], status, machineBytes),
+  );
+}

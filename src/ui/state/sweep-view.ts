@@ -1,0 +1,27 @@
+// A sweep's entries in the view: `sweep.axes=alpha,top-k&sweep.top-k=5,none`. An empty one leaves
+// the choice to the question.
+import { type Axis, AXIS_KEYS, type AxisKey, parseValues } from '../../experiments/axes.ts';
+import { flagName } from '../../settings/config.ts';
+
+/** `flagName`, for the type checker. */
+type Flag<Key> = Key extends `${infer First}${infer Rest}`
+  ? `${First extends Lowercase<First> ? First : `-${Lowercase<First>}`}${Flag<Rest>}`
+  : Key;
+
+type ValuesEntry = `sweep.${Flag<AxisKey>}`;
+
+export const valuesEntry = (key: AxisKey): ValuesEntry => `sweep.${flagName(key)}` as ValuesEntry;
+
+function forEachAxis<T>(make: (key: AxisKey) => T): Record<ValuesEntry, T> {
+  const entries = AXIS_KEYS.map((key) => [valuesEntry(key), make(key)]);
+  return Object.fromEntries(entries) as Record<ValuesEntry, T>;
+}
+
+const NO_VALUES: Axis['values'] = [];
+
+export const VALUES_ENTRIES = forEachAxis((key) => ({
+  initial: NO_VALUES,
+  parse: (text: string): Axis['values'] => parseValues(key, text),
+}));
+
+export const NO_SWEEP_CHOICES = { 'sweep.axes': [], ...forEachAxis(() => NO_VALUES) };
