@@ -22,12 +22,16 @@ FIXTURES: list[tuple[str, torch.dtype, str, dict[str, Any]]] = [
     ("llama-float32", torch.float32, "1GB", {"attention_bias": True, "mlp_bias": True}),
     ("qwen2-float16", torch.float16, "1GB", {"rms_norm_eps": 0.01}),
     ("qwen3-bfloat16-sharded", torch.bfloat16, "20KB", {"rope_parameters": ROPE}),
+    ("gemma3-bfloat16", torch.bfloat16, "1GB", {}),
+    ("granitemoehybrid-bfloat16", torch.bfloat16, "1GB", {}),
+    ("lfm2-bfloat16", torch.bfloat16, "1GB", {"conv_bias": True, "conv_L_cache": 4}),
 ]
 
 
 def projections_of(model: torch.nn.Module) -> list[Projection]:
     """Named as the nodes of the graph that the playground builds."""
-    names = [name for name, _ in model.named_modules() if name.endswith("_proj")]
+    modules = model.model.named_modules(prefix="model")
+    names = [name for name, module in modules if isinstance(module, torch.nn.Linear)]
     paths = [name.replace(".", "/").replace("layers/", "layers.") for name in names]
     return [
         Projection(onnx.NodeProto(name=f"/{path}/MatMul"), [name])

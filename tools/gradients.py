@@ -33,7 +33,8 @@ from oracle.weights import model_from_onnx
 def load(path: Path, config: Path, request: Json) -> AdaptedModel:
     graph = onnx.load(path).graph
     model = model_from_onnx(graph, AutoConfig.from_pretrained(config))
-    return AdaptedModel(model, find_projections(graph), request["loraRank"], request["loraAlpha"])
+    projections = find_projections(graph, model.config.model_type)
+    return AdaptedModel(model, projections, request["loraRank"], request["loraAlpha"])
 
 
 def objective_loss(model: AdaptedModel, request: Json) -> torch.Tensor:

@@ -12,7 +12,21 @@ import onnx
 import torch
 from transformers import PreTrainedModel
 
-from exporting.exporters import Exporter, genai, onnx_community, optimum
+from exporting.exporters import (
+    Exporter,
+    gemma3_at_4_bits,
+    genai,
+    onnx_community,
+    optimum,
+    with_window_pattern,
+)
+from exporting.imitations import (
+    padding_bias,
+    plain_convolutions,
+    rewritten,
+    split_off_embedding,
+    window_in_bias,
+)
 from exporting.random_models import random_model, tiny_config
 from oracle.adapted import AdaptedModel, Json
 from oracle.expected import LORA_ALPHA, LORA_RANK, expected_values
@@ -37,10 +51,14 @@ class Fixture:
     export: Exporter
     trainable: bool = True
     runs_on_cpu: bool = True
+    is_split: bool = False
 
 
 def fixtures(legacy: Path) -> list[Fixture]:
     asymmetric = "is_symmetric=false"
+    # Today's builder fails on Gemma 3 with today's transformers.
+    gemma3 = with_window_pattern(genai("fp32", "cpu", python=legacy))
+    gemma3_int4 = gemma3_at_4_bits(legacy)
     return [
         Fixture("qwen3-onnx-community", NARROW, onnx_community()),
         Fixture("qwen3-onnx-community-fp16", NARROW, onnx_community("fp16")),
@@ -69,6 +87,30 @@ def fixtures(legacy: Path) -> list[Fixture]:
         Fixture("qwen2-optimum-external-data", NARROW, optimum(legacy, external_data=True)),
         Fixture("llama-optimum-fp16", NARROW, optimum(legacy, dtype="fp16")),
         Fixture("gpt2-optimum", NARROW, optimum(legacy)),
+        Fixture("gemma2-genai-fp32", NARROW, genai("fp32", "cpu")),
+        Fixture("gemma3-genai08-fp32", NARROW, gemma3),
+        Fixture("gemma3-genai08-int4", WIDE, gemma3_int4),
+        Fixture("gemma3-optimum", NARROW, optimum(legacy)),
+        Fixture(
+            "gemma3-onnx-community-int4-split",
+            WIDE,
+            rewritten(gemma3_int4, "model_q4.onnx", padding_bias),
+            is_split=True,
+        ),
+        Fixture(
+            "gemma3-window-in-bias",
+            NARROW,
+            rewritten(gemma3, "model.onnx", padding_bias, window_in_bias),
+        ),
+        Fixture("granite-genai-int4", WIDE, genai("int4", "cpu")),
+        Fixture("granitemoehybrid-genai-fp32", NARROW, genai("fp32", "cpu")),
+        Fixture("lfm2-genai-fp32", NARROW, genai("fp32", "cpu")),
+        Fixture("lfm2-genai-int4", WIDE, genai("int4", "cpu")),
+        Fixture(
+            "lfm2-liquid",
+            NARROW,
+            rewritten(genai("fp32", "cpu"), "model.onnx", padding_bias, plain_convolutions),
+        ),
     ]
 
 
@@ -121,7 +163,11 @@ def write(fixture: Fixture) -> None:
     exported = onnx.load(path)
     model = model_from_onnx(exported.graph, source.config)
     check_weights(model, source)
-    adapted = AdaptedModel(model, find_projections(exported.graph), LORA_RANK, LORA_ALPHA)
+    adapted = AdaptedModel(
+        model, find_projections(exported.graph, source.config.model_type), LORA_RANK, LORA_ALPHA
+    )
+    if fixture.is_split:
+        path = split_off_embedding(path)
     expected = {
         "model": path.relative_to(folder).as_posix(),
         **expected_values(adapted, model.config.vocab_size),

@@ -13,17 +13,28 @@ import torch
 from peft import PeftModel
 from transformers import AutoConfig
 
+from exporting.random_models import tiny_config
 from oracle.weights import model_from_onnx
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", type=Path, help="the .onnx file")
-    parser.add_argument("config", type=Path, help="the model's config.json")
+    parser.add_argument(
+        "config",
+        type=Path,
+        help="the model's config.json, or a fixture's architecture, such as lfm2",
+    )
     parser.add_argument("adapter", type=Path, help="the PEFT folder")
     arguments = parser.parse_args()
-    config = AutoConfig.from_pretrained(arguments.config)
-    base = model_from_onnx(onnx.load(arguments.model).graph, config)
+    graph = onnx.load(arguments.model).graph
+    if arguments.config.suffix:
+        config = AutoConfig.from_pretrained(arguments.config)
+    else:
+        # The genai builder writes no config.json.
+        written = json.loads((arguments.model.parent / "genai_config.json").read_text())
+        config = tiny_config(arguments.config.name, written["model"]["decoder"]["hidden_size"])
+    base = model_from_onnx(graph, config)
     model = PeftModel.from_pretrained(base, arguments.adapter).eval()
     with torch.no_grad():
         logits = model(input_ids=torch.tensor([json.load(sys.stdin)])).logits

@@ -39,7 +39,7 @@ def save(model: Qwen3ForCausalLM, check_prompt: list[int]) -> None:
     GenerationConfig(
         eos_token_id=[config.eos_token_id, config.pad_token_id], pad_token_id=config.pad_token_id
     ).save_pretrained(MODEL)
-    exported = export_onnx_community(model)
+    exported = export_onnx_community(model, quirks=False)
     onnx.save(exported, MODEL / "onnx/model.onnx")
     expected = model(torch.tensor([check_prompt])).logits[0].detach()
     [actual] = runtime_logits(exported, [check_prompt], config.head_dim)

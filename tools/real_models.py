@@ -4,12 +4,20 @@ import argparse
 import json
 import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import onnx
 import torch
-from transformers import AutoModelForCausalLM, AutoTokenizer, GenerationConfig, Qwen3Config
+from transformers import (
+    AutoModelForCausalLM,
+    AutoTokenizer,
+    Gemma3TextConfig,
+    GenerationConfig,
+    Qwen3Config,
+)
 
-from exporting.exporters import genai, optimum, quantised_to_4_bits
+from exporting.exporters import gemma3_at_4_bits, genai, optimum, quantised_to_4_bits
+from exporting.imitations import padding_bias, rewritten
 from exporting.onnx_community import export_onnx_community
 from exporting.random_models import random_model
 
@@ -51,6 +59,29 @@ def write_qwen3(folder: Path, tokenizer: Path, layers: int) -> None:
         onnx.save(exported, folder / f"onnx/model_{variant}.onnx")
 
 
+def write_gemma3(folder: Path, tokenizer: Path, layers: int, legacy_python: Path) -> None:
+    """The last layer attends to everything, as every sixth does."""
+    period = min(6, layers)
+    config = Gemma3TextConfig(
+        vocab_size=262_144,
+        hidden_size=640,
+        intermediate_size=2048,
+        num_hidden_layers=layers,
+        num_attention_heads=4,
+        num_key_value_heads=1,
+        head_dim=256,
+        max_position_embeddings=32_768,
+        sliding_window=512,
+        sliding_window_pattern=period,
+    )
+    export = rewritten(gemma3_at_4_bits(legacy_python), "model_q4.onnx", padding_bias)
+    with TemporaryDirectory() as source:
+        random_model(config).save_pretrained(source)
+        shutil.copytree(tokenizer, source, dirs_exist_ok=True)
+        export(Path(source), folder)
+    shutil.copytree(tokenizer, folder, dirs_exist_ok=True)
+
+
 def write_distilgpt2(folder: Path, legacy_python: Path) -> None:
     """Also writes greedy.json: [{prompt, promptTokens, tokens, text}], from transformers."""
     name = "distilbert/distilgpt2"
@@ -71,22 +102,30 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     models = parser.add_subparsers(dest="model", required=True)
     qwen3 = models.add_parser("qwen3", help="the shape of Qwen3-0.6B, with random weights")
-    qwen3.add_argument("folder", type=Path)
-    qwen3.add_argument("--tokenizer", type=Path, required=True, help="holds tokenizer.json")
-    qwen3.add_argument("--layers", type=int, default=28)
+    gemma3 = models.add_parser("gemma3", help="the shape of Gemma 3 270M, with random weights")
     distilgpt2 = models.add_parser("distilgpt2", help="the pretrained model, exported by optimum")
-    distilgpt2.add_argument("folder", type=Path)
-    distilgpt2.add_argument(
-        "--legacy-python", type=Path, required=True, help="has requirements-legacy.txt installed"
-    )
-    int4 = models.add_parser("genai", help="a checkpoint at 4 bits, by onnxruntime-genai's builder")
-    int4.add_argument("folder", type=Path)
-    int4.add_argument("--source", type=Path, required=True, help="holds the checkpoint")
+    for each in (qwen3, gemma3, distilgpt2):
+        each.add_argument("folder", type=Path)
+    for each, layers in ((qwen3, 28), (gemma3, 18)):
+        each.add_argument("--tokenizer", type=Path, required=True, help="holds tokenizer.json")
+        each.add_argument("--layers", type=int, default=layers)
+    for each in (gemma3, distilgpt2):
+        each.add_argument(
+            "--legacy-python", type=Path, required=True, help="has requirements-legacy.txt"
+        )
+    built = models.add_parser("genai", help="a checkpoint, exported by onnxruntime-genai's builder")
+    built.add_argument("folder", type=Path)
+    built.add_argument("--source", type=Path, required=True, help="holds the checkpoint")
+    built.add_argument("--precision", choices=["int4", "fp32"], default="int4")
     arguments = parser.parse_args()
     if arguments.model == "qwen3":
         write_qwen3(arguments.folder, arguments.tokenizer, arguments.layers)
+    elif arguments.model == "gemma3":
+        write_gemma3(
+            arguments.folder, arguments.tokenizer, arguments.layers, arguments.legacy_python
+        )
     elif arguments.model == "genai":
-        genai("int4", "cpu")(arguments.source, arguments.folder)
+        genai(arguments.precision, "cpu")(arguments.source, arguments.folder)
         # Transformers.js needs it.
         shutil.copy(arguments.source / "config.json", arguments.folder)
     else:

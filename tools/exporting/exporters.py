@@ -1,5 +1,6 @@
 """Each exporter reads a saved transformers model and fills a folder as it would for a user."""
 
+import json
 import logging
 import os
 import shutil
@@ -72,6 +73,24 @@ def genai(
         return target / "model.onnx"
 
     return export
+
+
+def with_window_pattern(exporter: Exporter) -> Exporter:
+    """The builder of mid-2025 reads which layers slide from an entry that is no longer saved."""
+
+    def export(source: Path, target: Path) -> Path:
+        config = json.loads((source / "config.json").read_text())
+        config["sliding_window_pattern"] = config["layer_types"].index("full_attention") + 1
+        (source / "config.json").write_text(json.dumps(config))
+        return exporter(source, target)
+
+    return export
+
+
+def gemma3_at_4_bits(legacy_python: Path) -> Exporter:
+    """The embedding too, as in the exports for browsers."""
+    options = "int4_op_types_to_quantize=MatMul/Gather"
+    return with_window_pattern(genai("int4", "cpu", options, python=legacy_python))
 
 
 def optimum(python: str | Path, dtype: str = "fp32", external_data: bool = False) -> Exporter:

@@ -14,11 +14,17 @@ TOKENS = ["batch_size", "sequence_length"]
 EMBEDDING = "model.embed_tokens.weight"
 
 
-def export_onnx_community(model: Qwen3ForCausalLM, half: bool = False) -> onnx.ModelProto:
-    """With `half`, everything but the logits is float16."""
+def export_onnx_community(
+    model: Qwen3ForCausalLM, half: bool = False, quirks: bool = True
+) -> onnx.ModelProto:
+    """With `half`, everything but the logits is float16.
+
+    The hub's graph has two quirks: it reshapes position_ids, and it declares a wrong shape. Which
+    value has that shape is not known; here the queries' heads are declared as one a token.
+    """
     if not model.config.tie_word_embeddings or model.config.attention_bias:
         raise ValueError("Only a Qwen3 model with tied embeddings and no biases can be written.")
-    return _Exporter(model, TensorProto.FLOAT16 if half else TensorProto.FLOAT).export()
+    return _Exporter(model, TensorProto.FLOAT16 if half else TensorProto.FLOAT, quirks).export()
 
 
 def _array(module: Any) -> NDArray[np.float32]:
@@ -30,8 +36,9 @@ def _per_token(width: int) -> Shape:
 
 
 class _Exporter(GraphWriter):
-    def __init__(self, source: Qwen3ForCausalLM, float_type: int) -> None:
+    def __init__(self, source: Qwen3ForCausalLM, float_type: int, quirks: bool) -> None:
         super().__init__(float_type)
+        self.quirks = quirks
         self.decoder = source.model
         self.config = source.config
         self.hidden = _per_token(self.config.hidden_size)
@@ -42,6 +49,7 @@ class _Exporter(GraphWriter):
         self.input("position_ids", TOKENS, TensorProto.INT64)
         self.output("logits", _per_token(self.config.vocab_size), TensorProto.FLOAT)
         self.rotary_caches()
+        self.positions = self.reformatted_positions() if self.quirks else "position_ids"
         lengths = self.lengths()
         self.weight(EMBEDDING, _array(self.decoder.embed_tokens))
         residual = self.apply(
@@ -64,6 +72,15 @@ class _Exporter(GraphWriter):
         angles = np.outer(positions, self.decoder.rotary_emb.inv_freq.float().numpy())
         self.weight("cos_cache", np.cos(angles))
         self.weight("sin_cache", np.sin(angles))
+
+    def reformatted_positions(self) -> str:
+        """position_ids, reshaped to [-1, the length of input_ids]."""
+        scope, int64 = "/model/pos_ids_reformat", TensorProto.INT64
+        shape = self.apply(scope, "Shape", ["input_ids"], [2], int64)
+        length = self.apply(scope, "Gather", [shape, self.integers(1)], [], int64, axis=0)
+        vector = self.apply(scope, "Unsqueeze", [length, self.integers([0])], [1], int64)
+        dims = self.apply(scope, "Concat", [self.integers([-1]), vector], [2], int64, axis=0)
+        return self.apply(scope, "Reshape", ["position_ids", dims], None, int64)
 
     def lengths(self) -> list[str]:
         """Each row's last position, from the mask's row sums, and the mask's width."""
@@ -119,7 +136,9 @@ class _Exporter(GraphWriter):
         projection = getattr(attention, f"{role}_proj")
         size, width = self.config.head_dim, projection.out_features
         count = "num_attention_heads" if role == "q" else "num_key_value_heads"
-        heads = ["batch_size", f"sequence_length * {count}", size]
+        heads: Shape = ["batch_size", f"sequence_length * {count}", size]
+        if self.quirks and role == "q":
+            heads = _per_token(size)
         weight = self.weight(
             f"model.layers.{index}.attn.{role}_norm.layernorm.weight",
             _array(getattr(attention, f"{role}_norm")),
@@ -142,7 +161,7 @@ class _Exporter(GraphWriter):
         return self.apply(
             f"{scope}_rotary",
             "RotaryEmbedding",
-            [value, "position_ids", "cos_cache", "sin_cache"],
+            [value, self.positions, "cos_cache", "sin_cache"],
             _per_token(width),
             interleaved=0,
             num_heads=0,

@@ -11,6 +11,19 @@ from oracle.projections import Projection
 Json = dict[str, Any]
 
 
+class _Halves(torch.nn.Module):
+    """A module of gate and up together, as two that can each have an adapter."""
+
+    def __init__(self, whole: torch.nn.Linear) -> None:
+        super().__init__()
+        self.gate, self.up = (torch.nn.Linear(whole.in_features, 1, bias=False) for _ in range(2))
+        for half, weight in zip((self.gate, self.up), whole.weight.data.chunk(2), strict=True):
+            half.weight.data, half.out_features = weight, len(weight)
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        return torch.cat([self.gate(x), self.up(x)], dim=-1)
+
+
 class AdaptedModel:
     """Factors are flat and row-major: A is [in, rank] and B is [rank, out]."""
 
@@ -18,10 +31,13 @@ class AdaptedModel:
         self, model: PreTrainedModel, projections: list[Projection], rank: int, alpha: float
     ) -> None:
         self.rank = rank
+        targets = [name for projection in projections for name in projection.modules]
+        for whole in [name.removesuffix(".gate") for name in targets if name.endswith(".gate")]:
+            model.set_submodule(whole, _Halves(model.get_submodule(whole)))
         config = LoraConfig(
             r=rank,
             lora_alpha=alpha,
-            target_modules=[name for projection in projections for name in projection.modules],
+            target_modules=targets,
             fan_in_fan_out=model.config.model_type == "gpt2",
         )
         self.peft = get_peft_model(model, config).eval()

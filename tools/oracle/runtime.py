@@ -20,9 +20,13 @@ def runtime_logits(
     )
 
     def feed(value: Any, tokens: NDArray[np.int64]) -> NDArray[Any]:
+        dtype = np.float16 if value.type == "tensor(float16)" else np.float32
         if value.name.startswith("past_key_values"):
-            dtype = np.float16 if value.type == "tensor(float16)" else np.float32
-            return np.zeros((1, value.shape[1], 0, head_size), dtype)
+            # A window's keys may be kept in a ring, which must be there from the start.
+            room = tokens.size if value.shape[2] == "past_sliding_length" else 0
+            return np.zeros((1, value.shape[1], room, head_size), dtype)
+        if value.name.startswith("past"):
+            return np.zeros((1, *value.shape[1:]), dtype)
         return {
             "input_ids": tokens,
             "attention_mask": np.ones_like(tokens),

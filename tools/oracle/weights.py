@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from onnx import numpy_helper
 from transformers import AutoModelForCausalLM, PretrainedConfig, PreTrainedModel
 
+from exporting.random_models import norm_offset
 from oracle.projections import find_projections
 
 Array = NDArray[Any]
@@ -21,6 +22,11 @@ RENAMES = [
     (r"layers\.\d+\.final_norm_layernorm", "norm"),
     (r"attn\.([qk]_norm)\.layernorm", r"self_attn.\1"),
     (r"attn\.(\w+_proj)\.Add", r"self_attn.\1"),
+]
+LFM2_RENAMES = [
+    (r"^model\.norm", "model.embedding_norm"),
+    (r"(operator|ffn)_layernorm", r"\1_norm"),
+    (r"\.([qk])_norm", r".\1_layernorm"),
 ]
 
 
@@ -33,9 +39,14 @@ def model_from_onnx(graph: onnx.GraphProto, config: PretrainedConfig) -> PreTrai
     unread = dict(model.named_parameters())
     for name, values in reader.parameters(model):
         if name in unread:
-            unread.pop(name).data = torch.from_numpy(values.astype(np.float64, order="C"))
+            offset = norm_offset(config) if values.ndim == 1 else 0
+            unread.pop(name).data = torch.from_numpy(values.astype(np.float64, order="C") - offset)
     if unread:
         raise ValueError(f"The export has no weights for {', '.join(unread)}.")
+    if hasattr(model.get_input_embeddings(), "embed_scale"):
+        # The genai builder rounds it to two decimals.
+        scale = reader.value(reader.find("/model/embed_tokens/Mul").input[1])
+        model.get_input_embeddings().embed_scale = torch.tensor(scale.item(), dtype=torch.float64)
     if "cos_cache" in reader.initializers:
         model.model.rotary_emb = _CachedRotary(reader.value("cos_cache"), reader.value("sin_cache"))
     return model
@@ -70,21 +81,28 @@ class _Reader:
         if name in self.initializers:
             return numpy_helper.to_array(self.initializers[name])
         node = self.producers[name]
+        if node.op_type == "Constant":
+            return numpy_helper.to_array(node.attribute[0].t)
         source = self.value(node.input[0])
         return {"Transpose": source.T, "Reshape": source.reshape(len(source), -1)}[node.op_type]
 
     def dequantised(self, node: onnx.NodeProto) -> Array:
         """MatMulNBits and GatherBlockQuantized both take data, scales and zero points."""
         attributes = {attribute.name: attribute.i for attribute in node.attribute}
-        bits = attributes["bits"]
         packed = self.value(node.input[1 if node.op_type == "MatMulNBits" else 0])
         rows = len(packed)
+        scales = self.value(node.input[2]).reshape(rows, -1, 1)
+        if packed.dtype.name == "int4":
+            return (packed.astype(np.float32).reshape(*scales.shape[:2], -1) * scales).reshape(
+                rows, -1
+            )
+        bits = attributes["bits"]
         blocks = _unpack(packed, rows, bits).reshape(rows, -1, attributes["block_size"])
         if len(node.input) > 3:
             blocks -= _unpack(self.value(node.input[3]), rows, bits)[:, : blocks.shape[1], None]
         else:
             blocks -= 2 ** (bits - 1)
-        return (blocks * self.value(node.input[2]).reshape(rows, -1, 1)).reshape(rows, -1)
+        return (blocks * scales).reshape(rows, -1)
 
     def matrix(self, node: onnx.NodeProto) -> Array:
         """Laid out as the module holds it: GPT-2's Gemm is [in, out], the others [out, in]."""
@@ -100,18 +118,35 @@ class _Reader:
     def find(self, pattern: str) -> onnx.NodeProto:
         return next(node for node in self.graph.node if re.match(pattern, node.name))
 
+    def named_initializers(self, model_type: str) -> dict[str, str]:
+        """From the names of transformers to the file's."""
+        named = {}
+        for original in self.initializers:
+            name = original
+            for pattern, replacement in RENAMES + (LFM2_RENAMES if model_type == "lfm2" else []):
+                name = re.sub(pattern, replacement, name)
+            named[name] = original
+        # A weight that optimum folded a constant into has lost its name, but its node has not.
+        for node in self.graph.node:
+            if node.op_type == "Mul" and node.input[1].startswith("onnx::Mul"):
+                named[".".join(node.name.split("/")[1:-1]) + ".weight"] = node.input[1]
+        return named
+
     def parameters(self, model: PreTrainedModel) -> Iterator[tuple[str, Array]]:
         embedding = "transformer.wte" if model.config.model_type == "gpt2" else "model.embed_tokens"
         gather = self.find(f"/{embedding.replace('.', '/')}/Gather")
         yield f"{embedding}.weight", self.matrix(gather)
         yield "lm_head.weight", self.matrix(self.find("/lm_head/MatMul"))
-        named = {}
-        for original in self.initializers:
-            name = original
-            for pattern, replacement in RENAMES:
-                name = re.sub(pattern, replacement, name)
-            named[name] = original
-        for projection in find_projections(self.graph):
+        named = self.named_initializers(model.config.model_type)
+        gates = []
+        for projection in find_projections(self.graph, model.config.model_type):
+            whole, _, half = projection.modules[0].rpartition(".")
+            if half == "gate":
+                gates.append(self.matrix(projection.node))
+                continue
+            if half == "up":
+                yield f"{whole}.weight", np.concatenate([gates.pop(), self.matrix(projection.node)])
+                continue
             sizes = [len(model.get_submodule(name).weight) for name in projection.modules]
             cuts = np.cumsum(sizes[:-1], dtype=int)
             parts = {"weight": np.split(self.matrix(projection.node), cuts)}
