@@ -41,6 +41,8 @@ export default defineConfig(({ mode }) => ({
         test: {
           ...timeouts,
           name: 'webgpu',
+          // The mode itself does not reach a browser's tests.
+          env: { VITE_MODE: mode },
           include: ['tests/**/*.{webgpu,backends}.test.ts'],
           fileParallelism: false,
           // The files share a device, because compiling the runtime's shaders takes most of the time.

@@ -1,6 +1,6 @@
 // Which of a folder's files make up each export. Paths have forward slashes, and folders end in one.
 import { sum } from '../common/lists.ts';
-import { isSafetensors, type ModelFiles } from '../model/load/files.ts';
+import { embeddingPathsFor, isSafetensors, type ModelFiles } from '../model/load/files.ts';
 
 const CONFIGS = ['config.json', 'genai_config.json'];
 /** A group is taken from one folder: the nearest at or above the graph that has one of its marks. */
@@ -8,6 +8,9 @@ const GROUPS = [
   { marks: CONFIGS, others: ['generation_config.json'] },
   { marks: ['tokenizer.json'], others: ['tokenizer_config.json', 'chat_template.jinja'] },
 ];
+
+/** The graphs of a split export that are not its decoder. */
+const OTHER_PARTS = /^(embed_tokens|embed_images|embedding|(vision|audio)_encoder)[._]/;
 
 /** The files besides the graph and its weights that the engine reads. */
 export const COMPANIONS = GROUPS.flatMap(({ marks, others }) => [...marks, ...others]);
@@ -23,8 +26,10 @@ export interface Layout<File extends ListedFile> {
   root: string;
   /** The .onnx file; of a checkpoint, its safetensors file or the index of its shards. */
   graph: File;
-  /** With the external data, or the shards, that are named after it. */
+  /** With the external data, or the shards, that are named after it, and with `embedding`. */
   weights: File[];
+  /** Of an export that is split: the embedding's .onnx file, and then its external data. */
+  embedding: File[];
   /** By file name. */
   companions: Map<string, File>;
   config?: File;
@@ -38,6 +43,11 @@ export const isModelFile = (path: string): boolean => isGraph(path) || isSafeten
 export const folderOf = (path: string): string => path.replace(/[^/]*$/, '');
 export const lastName = (path: string): string => path.split('/').findLast(Boolean) ?? '';
 export const parentOf = (folder: string): string => folderOf(folder.slice(0, -1));
+
+/** The embedding's file and size, for an export that is split. */
+export function embeddingOf({ embedding }: Layout<ListedFile>): ListedFile | undefined {
+  return embedding.length > 0 ? { path: embedding[0].path, size: bytesOf(embedding) } : undefined;
+}
 
 export function bytesOf(files: ListedFile[]): number {
   return sum(files.map(({ size }) => size ?? 0));
@@ -62,17 +72,26 @@ function layoutOf<File extends ListedFile>(graph: File, files: Map<string, File>
       if (file) companions.set(name, file);
     }
   }
-  const isData = ({ path }: File): boolean =>
-    path.startsWith(graph.path) && /^[._]data(_\d+)?$/.test(path.slice(graph.path.length));
+  const withData = (file: File): File[] => [
+    file,
+    ...[...files.values()].filter(
+      ({ path }) =>
+        path.startsWith(file.path) && /^[._]data(_\d+)?$/.test(path.slice(file.path.length)),
+    ),
+  ];
+  const embedding = embeddingPathsFor(graph.path)
+    .flatMap((path) => files.get(path) ?? [])
+    .slice(0, 1)
+    .flatMap(withData);
   const isShard = ({ path }: File): boolean =>
     folderOf(path) === folders[0] && /^model[^/]*-\d+-of-\d+\.safetensors$/.test(lastName(path));
   return {
     root,
     graph,
-    weights: [
-      graph,
-      ...[...files.values()].filter(graph.path.endsWith('.json') ? isShard : isData),
-    ],
+    weights: graph.path.endsWith('.json')
+      ? [graph, ...[...files.values()].filter(isShard)]
+      : [...withData(graph), ...embedding],
+    embedding,
     companions,
     config: CONFIGS.map((name) => companions.get(name)).find(Boolean),
   };
@@ -104,14 +123,16 @@ export function layoutsIn<File extends ListedFile>(files: File[], within: string
   const isWanted = (path: string): boolean =>
     isGraph(within) ? folderOf(path) === folder : path.startsWith(folder);
   const graphs = [...byPath.values()].filter(({ path }) => isGraph(path) && isWanted(path));
-  return (graphs.length > 0 ? graphs : checkpointsIn(byPath, folder))
+  const decoders = graphs.filter(({ path }) => !OTHER_PARTS.test(lastName(path)));
+  const models = decoders.length > 0 ? decoders : graphs;
+  return (models.length > 0 ? models : checkpointsIn(byPath, folder))
     .sort((a, b) => a.path.localeCompare(b.path, 'en'))
     .map((graph) => layoutOf(graph, byPath));
 }
 
 /** The export as the engine expects it. `read` takes the paths of the listing. */
 export function filesOf(
-  { root, graph, companions }: Layout<ListedFile>,
+  { root, graph, embedding, companions }: Layout<ListedFile>,
   folderName: string,
   read: ModelFiles['read'],
 ): ModelFiles {
@@ -121,6 +142,7 @@ export function filesOf(
       ? folderName
       : `${folderName} (${graphName})`,
     graphPath: graph.path.slice(root.length),
+    embeddingPath: embedding.at(0)?.path.slice(root.length),
     read(path, signal) {
       const listed = COMPANIONS.includes(path) ? companions.get(path)?.path : root + path;
       return listed === undefined ? Promise.resolve(null) : read(listed, signal);

@@ -1,6 +1,14 @@
 // Exports among files that are at hand: on disk, or picked in a browser.
 import { InputError } from '../common/errors.ts';
-import { bytesOf, filesOf, lastName, layoutsIn, type ListedFile, whyNoModel } from './layout.ts';
+import {
+  bytesOf,
+  embeddingOf,
+  filesOf,
+  lastName,
+  layoutsIn,
+  type ListedFile,
+  whyNoModel,
+} from './layout.ts';
 import { shapeIn, type FoundExport } from './variants.ts';
 
 export interface LocalFolder {
@@ -18,6 +26,7 @@ export async function localExports({ files, within, read }: LocalFolder): Promis
       address: layout.graph.path,
       path: layout.graph.path.slice(layout.root.length),
       bytes: bytesOf(layout.weights),
+      embedding: embeddingOf(layout),
       cachedBytes: null,
       ...(await shapeIn(layout.config ? await read(layout.config.path) : null, layout.graph.path)),
       isNamed: layout.graph.path === within,

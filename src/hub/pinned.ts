@@ -44,6 +44,21 @@ export const SMOLLM2_360M: PinnedModel = {
   ],
 };
 
+export const GRANITE_350M: PinnedModel = {
+  label: 'Granite-4.0-350M',
+  repository: 'ibm-granite/granite-4.0-350m',
+  revision: 'bd8a1497065c0d6ba1ef19af6b0d2b14bacf71c2',
+  hasBeenRun: true,
+  counts: { vocabulary: 100_352 * 1024, projections: 249_561_088 },
+  files: [
+    {
+      path: CHECKPOINT,
+      size: 704_786_224,
+      sha256: '21bc1ccaf0eb6a8a503addd93cb7422df71129de0a641a5525e4a665813b6dfc',
+    },
+  ],
+};
+
 export const QWEN3: PinnedModel = {
   label: 'Qwen3-0.6B',
   repository: 'onnx-community/Qwen3-0.6B-ONNX',
@@ -79,7 +94,7 @@ const QWEN3_CHECKPOINT: PinnedModel = {
   ],
 };
 
-export const PINNED_MODELS = [SMOLLM2_135M, SMOLLM2_360M, QWEN3, QWEN3_CHECKPOINT];
+export const PINNED_MODELS = [SMOLLM2_135M, SMOLLM2_360M, GRANITE_350M, QWEN3, QWEN3_CHECKPOINT];
 
 /** The value of the `model` setting for its first file. */
 export const pinnedAddress = ({ repository, files }: PinnedModel): string =>

@@ -10,6 +10,7 @@ import { shownUrl, Unreachable } from './http.ts';
 import { type Hub, hubFolder } from './hub-folder.ts';
 import {
   bytesOf,
+  embeddingOf,
   filesOf,
   isGraph,
   isModelFile,
@@ -177,6 +178,7 @@ export async function remoteExports(
       address,
       path: remote.kind === 'hub' ? graph.path : graph.path.slice(layout.root.length),
       bytes: bytesOf(weights),
+      embedding: embeddingOf(layout),
       cachedBytes: sum(weights.map(storedBytes)),
       ...(await shapeIn(configs.get(config) ?? null, graph.path)),
       isNamed: graph.path === folder.within,

@@ -8,10 +8,12 @@ import {
   type MemoryLimit,
   memoryOfFiles,
 } from '../model/load/memory.ts';
+import { parseConfig } from '../model/load/metadata.ts';
 import { choosePrecision } from '../model/load/precision.ts';
+import { decoderEntries, whyUnsupported } from '../model/load/unsupported.ts';
 import type { Quantisation } from '../model/runtime/placement.ts';
 import { readArchitecture, type WeightCounts, weightCounts } from '../onnx/build/architecture.ts';
-import { lastName } from './layout.ts';
+import { lastName, type ListedFile } from './layout.ts';
 import { formatBytes } from './sizes.ts';
 
 export interface Candidate {
@@ -21,12 +23,16 @@ export interface Candidate {
   path: string;
   /** Of the graph and its external data. */
   bytes: number;
+  /** The part of them that a split export keeps apart. */
+  embedding?: ListedFile;
   /** How many of them the cache holds; null for files that are at hand. */
   cachedBytes: number | null;
   /** In the embedding, and in the head if that is not tied to it. */
   embeddingValues: number;
   /** Of safetensors: the size of the model that they make, or why they make none. */
   checkpoint?: WeightCounts | { refusal: string };
+  /** Why no export of this model can be trained. */
+  unsupported?: string;
 }
 
 export interface FoundExport extends Candidate {
@@ -66,32 +72,30 @@ const shapeSchema = z.object({
   hidden_size: size,
   n_embd: size,
   tie_word_embeddings: z.unknown().optional(),
-  model: z
-    .object({ vocab_size: size, decoder: z.object({ hidden_size: size }) })
-    .optional()
-    .catch(undefined),
 });
 
-/** Zero for a configuration that cannot be read, which the engine goes on to report. */
-async function embeddingValuesIn(config: Blob | null): Promise<number> {
-  const shape = await config
-    ?.text()
-    .then((text) => shapeSchema.parse(JSON.parse(text)))
-    .catch(() => null);
-  const vocabulary = shape?.vocab_size ?? shape?.model?.vocab_size ?? 0;
-  const width = shape?.hidden_size ?? shape?.n_embd ?? shape?.model?.decoder.hidden_size ?? 0;
-  return vocabulary * width * (shape?.tie_word_embeddings === false ? 2 : 1);
+function embeddingValuesIn(json: unknown): number {
+  const shape = shapeSchema.parse(decoderEntries(json));
+  const values = (shape.vocab_size ?? 0) * (shape.hidden_size ?? shape.n_embd ?? 0);
+  return values * (shape.tie_word_embeddings === false ? 2 : 1);
 }
 
 /** What the configuration tells of the model at `path`, before any weight is read. */
 export async function shapeIn(
   config: Blob | null,
   path: string,
-): Promise<Pick<Candidate, 'embeddingValues' | 'checkpoint'>> {
-  const embeddingValues = await embeddingValuesIn(config);
+): Promise<Pick<Candidate, 'embeddingValues' | 'checkpoint' | 'unsupported'>> {
+  // Of an export, one that cannot be read is left for the engine to report.
+  const json = await config
+    ?.text()
+    .then(parseConfig)
+    .catch(() => undefined);
+  const embeddingValues = embeddingValuesIn(json);
+  const unsupported = whyUnsupported(json);
+  if (unsupported) return { embeddingValues, unsupported };
   if (!config || !isSafetensors(path)) return { embeddingValues };
   try {
-    const model = readArchitecture(JSON.parse(await config.text()));
+    const model = readArchitecture(parseConfig(await config.text()));
     return { embeddingValues, checkpoint: weightCounts(model) };
   } catch (error) {
     const unread = `config.json cannot be read (${messageOf(error)}). Download it again.`;
@@ -118,7 +122,10 @@ function refusalOfSize(path: string, memoryBytes: number, device: Device): strin
 }
 
 function judged<T extends Candidate>(candidate: T, device: Device): Variant<T> {
-  const { path, bytes, embeddingValues, cachedBytes, checkpoint } = candidate;
+  const { path, bytes, embedding, embeddingValues, cachedBytes, checkpoint, unsupported } =
+    candidate;
+  if (unsupported)
+    return { ...candidate, precision: 'float32', memoryBytes: 0, refusal: unsupported };
   if (checkpoint && 'refusal' in checkpoint) {
     return { ...candidate, precision: 'float32', memoryBytes: 0, refusal: checkpoint.refusal };
   }
@@ -137,11 +144,14 @@ function judged<T extends Candidate>(candidate: T, device: Device): Variant<T> {
     };
   }
   const precision = precisionOf(path);
-  const memoryBytes = memoryOfFiles({
-    fileBytes: bytes,
-    precision: precision === 'int8' ? 'q4' : precision,
-    embeddingValues,
-  });
+  const apartBytes = embedding?.size ?? 0;
+  const memoryBytes =
+    apartBytes * (embedding && precisionOf(embedding.path) === 'float16' ? 2 : 1) +
+    memoryOfFiles({
+      fileBytes: bytes - apartBytes,
+      precision: precision === 'int8' ? 'q4' : precision,
+      embeddingValues,
+    });
   // Without the embedding's size the estimate is far too high, so the graph has to decide.
   let refusal = embeddingValues > 0 ? refusalOfSize(path, memoryBytes, device) : null;
   // A name is only a hint, so a file that is at hand is judged by its graph instead.
@@ -166,9 +176,9 @@ function choose<T extends Variant>(usable: T[], device: Device): { best?: T; rea
     left = kept;
     if (reason) reasons.push(reason);
   };
-  // Graphs that the engine is likely to refuse: integer products, and the halves of a split decoder.
+  // Graphs that the engine is likely to refuse: integer products, and decoders without an embedding.
   prefer(({ precision, path }) => precision !== 'int8' && !/bnb4/.test(path));
-  prefer(({ path }) => /^model[._]/.test(lastName(path)));
+  prefer(({ path, embedding }) => /^model[._]/.test(lastName(path)) || embedding !== undefined);
   prefer(({ bytes, cachedBytes }) => cachedBytes === bytes, 'It is in the cache.');
   prefer(({ cachedBytes }) => Boolean(cachedBytes), 'Part of it is in the cache.');
   prefer(isFourBit, '4-bit weights take the least memory.');

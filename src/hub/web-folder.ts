@@ -1,5 +1,6 @@
 // A folder on a plain web server. It has no listing, so the names that exporters use are tried.
 import { InputError } from '../common/errors.ts';
+import { embeddingPathsFor } from '../model/load/files.ts';
 import { decodePath, encodePath } from './address.ts';
 import {
   failureOf,
@@ -21,9 +22,17 @@ import {
 } from './layout.ts';
 import type { RemoteFile, RemoteFolder } from './remote-folder.ts';
 
-const USUAL_GRAPHS = ['', 'onnx/'].flatMap((folder) =>
-  ['model', 'model_q4f16', 'model_q4', 'model_fp16'].map((name) => `${folder}${name}.onnx`),
-);
+const usualGraphs = (name: string): string[] =>
+  ['', 'onnx/'].flatMap((folder) =>
+    ['', '_q4f16', '_q4', '_fp16'].map((precision) => `${folder}${name}${precision}.onnx`),
+  );
+/** The first group of which the server has a file is taken. */
+const USUAL_NAMES = [
+  usualGraphs('model'),
+  CHECKPOINT_NAMES,
+  usualGraphs('decoder_model_merged'),
+  usualGraphs('decoder'),
+];
 /** A server that answers every name must not be asked for ever. */
 const MOST_DATA_FILES = 64;
 
@@ -54,6 +63,8 @@ export class Prober {
     if (folder && !companions.some(({ path }) => lastName(path) === 'tokenizer.json')) {
       companions.push(...(await this.companionsIn([parentOf(folder)])));
     }
+    const embeddings = new Set(graphs.flatMap(({ path }) => embeddingPathsFor(path)));
+    graphs.push(...(await this.findAll([...embeddings])));
     const data = await Promise.all(
       graphs.filter(({ path }) => isGraph(path)).map(({ path }) => this.dataOf(path)),
     );
@@ -89,7 +100,7 @@ export class Prober {
       if (found instanceof InputError) throw found;
       return [found];
     }
-    for (const names of [USUAL_GRAPHS, CHECKPOINT_NAMES]) {
+    for (const names of USUAL_NAMES) {
       const found = await this.findAll(names.map((name) => folderAt(within) + name));
       if (found.length > 0) return found;
     }

@@ -1,12 +1,16 @@
-// The keys and values of the tokens that a batch has read. src/onnx/passes/cache-updates.ts has the
-// three ways in which a pass adds to them.
+// The keys and values of the tokens that a batch has read, and its convolutions' states.
+// src/onnx/passes/cache-updates.ts has the three ways in which a pass adds to the former.
 import type { Backend, Span } from '../backend/backend.ts';
-import { sum } from '../common/lists.ts';
 import type { Releasable } from '../common/scope.ts';
-import { MASKED } from '../onnx/autodiff/rules/attention.ts';
 import { type CacheUpdate, NEW_CACHE_SLOTS } from '../onnx/passes/cache-updates.ts';
 import { PAST_BIAS } from '../onnx/passes/decoding-attention.ts';
-import type { CacheEntry, DecoderInputs, TokenBlock } from './decoder-inputs.ts';
+import { MASKED } from '../onnx/passes/packed-attention.ts';
+import {
+  type CacheEntry,
+  type DecoderInputs,
+  maskedLengths,
+  type TokenBlock,
+} from './decoder-inputs.ts';
 import { type Feeds, type FloatValue, releaseValues } from './runtime/session.ts';
 
 /** On a CPU every pass copies the spare room too, so the cache grows by this many tokens at a time. */
@@ -34,17 +38,18 @@ const NOT_DECODING = { [PAST_BIAS]: { data: new Float32Array(), dims: [0, 1, 1, 
 /** For a pass whose keys and values are not kept. */
 export function withoutCache(inputs: DecoderInputs, rows: number): CacheUse {
   const slots = { data: new Int32Array(), dims: [0] };
-  const feeds = { ...inputs.emptyCache(rows), [NEW_CACHE_SLOTS]: slots, ...NOT_DECODING };
+  const feeds = {
+    ...inputs.emptyCache(rows),
+    ...inputs.emptyStates(rows),
+    [NEW_CACHE_SLOTS]: slots,
+    ...NOT_DECODING,
+  };
   return { feeds, fetched: [], into: {}, take: () => undefined };
 }
 
 /** [rows]: the tokens that each had before the block. */
-function pastLengths({ rows, tokens, mask }: TokenBlock): number[] {
-  const columns = mask.length / rows;
-  return Array.from(
-    { length: rows },
-    (_, row) => sum(mask.subarray(row * columns, (row + 1) * columns)) - tokens.length / rows,
-  );
+function pastLengths(block: TokenBlock): number[] {
+  return maskedLengths(block).map((length) => length - block.tokens.length / block.rows);
 }
 
 /** Where each head of each row keeps the block's new tokens, counted in entries. [rows * heads] */
@@ -70,7 +75,7 @@ const inFloats = (spans: Span[], { headSize }: CacheEntry): Span[] =>
   spans.map(({ offset, length }) => ({ offset: offset * headSize, length: length * headSize }));
 
 export class KeyValueCache implements Releasable {
-  /** By the name of the input that each is fed to: [rows, heads, capacity, head size]. */
+  /** By the name of the input that each is fed to: [rows, heads, capacity, head size], or a state. */
   private readonly values: Record<string, FloatValue> = {};
   private capacity = 0;
 
@@ -82,6 +87,24 @@ export class KeyValueCache implements Releasable {
 
   /** Makes room for the block's tokens. */
   useFor(block: TokenBlock): CacheUse {
+    const { inputs } = this.owner;
+    const use = this.useOfKeys(block);
+    if (inputs.states.length === 0) return use;
+    return {
+      ...use,
+      feeds: { ...(block.lengths && inputs.emptyStates(block.rows)), ...use.feeds },
+      fetched: [...use.fetched, ...inputs.states.map(({ output }) => output)],
+      take: (results) => {
+        use.take(results);
+        for (const { input, output } of inputs.states) {
+          this.replace(input, results[output]);
+          delete results[output];
+        }
+      },
+    };
+  }
+
+  private useOfKeys(block: TokenBlock): CacheUse {
     const { backend, inputs, cacheUpdate } = this.owner;
     const { values } = this;
     const fetched = inputs.cache.map(({ output }) => output);

@@ -2,10 +2,14 @@
 //
 // Rows are padded on the right, the one layout that all exporters get right: GroupQueryAttention
 // takes a row's length from the sum of its mask and writes new tokens over the padding, and other
-// graphs append them and mask the padding out.
+// graphs append them and mask the padding out. If such a graph measures positions or a sliding window
+// in columns, it would count that padding, so its cache is padded on the left.
 import { InputError } from '../common/errors.ts';
+import { sum } from '../common/lists.ts';
 import { type Graph, USE_INSTEAD } from '../onnx/format/graph.ts';
-import { DataType } from '../onnx/format/tensor.ts';
+import { DataType, elementCount } from '../onnx/format/tensor.ts';
+import { LEFT_PADDED, LEFT_PADDED_COLUMNS } from '../onnx/passes/attention-bias.ts';
+import { convolutionsOf, depthOf } from '../onnx/passes/convolution.ts';
 import type { ModelMetadata } from './load/metadata.ts';
 import type { Feeds, Value } from './runtime/session.ts';
 
@@ -14,6 +18,15 @@ export interface CacheEntry {
   output: string;
   heads: number;
   headSize: number;
+}
+
+/** What a convolution keeps of the latest tokens. */
+export interface StateEntry {
+  input: string;
+  output: string;
+  channels: number;
+  /** The tokens that the export itself keeps. */
+  exportedLength: number;
 }
 
 export interface Sequence {
@@ -32,6 +45,8 @@ export interface TokenBlock {
   mask: Uint8Array;
   /** [rows]: the tokens before the padding. Given when the rows have no cache. */
   lengths?: number[];
+  /** [rows]: the padding before the tokens, where it does not follow them. */
+  starts?: number[];
 }
 
 export type NewTokens = Pick<TokenBlock, 'rows' | 'tokens' | 'positions'>;
@@ -50,6 +65,10 @@ function int64s(values: ArrayLike<number>): BigInt64Array {
   const words = new Int32Array(2 * values.length);
   for (let i = 0; i < values.length; i++) words[2 * i] = values[i];
   return new BigInt64Array(words.buffer);
+}
+
+function zeros(dims: number[], isHalf = false): Value {
+  return { data: new (isHalf ? Uint16Array : Float32Array)(elementCount(dims)), dims };
 }
 
 /** Rows from their first token. Padding follows the real tokens, which never look ahead at it. */
@@ -80,21 +99,74 @@ export function blockAfter(rows: readonly Sequence[], promptColumns: number): To
   };
 }
 
+/** [rows]: the columns of each that its mask shows. */
+export function maskedLengths({ rows, mask }: TokenBlock): number[] {
+  const columns = mask.length / rows;
+  return Array.from({ length: rows }, (_, row) =>
+    sum(mask.subarray(row * columns, (row + 1) * columns)),
+  );
+}
+
+function paddedOnLeft(block: TokenBlock): Uint8Array {
+  const mask = new Uint8Array(block.mask.length);
+  const columns = mask.length / block.rows;
+  maskedLengths(block).forEach((length, row) =>
+    mask.fill(1, (row + 1) * columns - length, (row + 1) * columns),
+  );
+  return mask;
+}
+
+/** The same tokens with each row's padding first, and where the `selected` positions then are. */
+export function withPaddingFirst(
+  block: TokenBlock,
+  selected: number[],
+): { block: TokenBlock; selected: number[] } {
+  const { rows, tokens, lengths } = block;
+  if (!lengths) return { block: { ...block, mask: paddedOnLeft(block) }, selected };
+  const columns = tokens.length / rows;
+  const starts = lengths.map((length) => columns - length);
+  const startAt = (slot: number): number => starts[Math.floor(slot / columns)];
+  const shifted = (values: number[]): number[] =>
+    values.map((_, slot) => (slot % columns < startAt(slot) ? 0 : values[slot - startAt(slot)]));
+  const mask = Uint8Array.from(shifted(tokens.map(() => 1)));
+  return {
+    block: { ...block, tokens: shifted(tokens), positions: shifted(block.positions), mask, starts },
+    selected: selected.map((slot) => slot + startAt(slot)),
+  };
+}
+
 export class DecoderInputs {
   readonly cache: CacheEntry[];
+  readonly states: StateEntry[];
+  /** The tokens that each state holds in our graphs. */
+  readonly stateDepth: number;
+  readonly padsCacheOnLeft: boolean;
   private readonly types: Map<string, DataType | undefined>;
 
-  constructor(graph: Graph, metadata: ModelMetadata) {
-    const unknown = graph.inputs.find(
-      (name) => !KNOWN_INPUTS.includes(name) && !name.startsWith(PAST),
-    );
+  constructor(
+    graph: Graph,
+    readonly metadata: ModelMetadata,
+  ) {
+    const convolutions = convolutionsOf(graph);
+    this.states = convolutions.map(({ past, present, weight, stateLength }) => ({
+      input: past,
+      output: present,
+      channels: weight.dims[0],
+      exportedLength: stateLength,
+    }));
+    this.stateDepth = depthOf(convolutions);
+    this.padsCacheOnLeft =
+      (Boolean(metadata.hasWindow) || !graph.inputs.includes('position_ids')) &&
+      !graph.nodes.some(({ op }) => op === 'GroupQueryAttention');
+    const others = graph.inputs.filter((name) => !this.states.some(({ input }) => input === name));
+    const unknown = others.find((name) => !KNOWN_INPUTS.includes(name) && !name.startsWith(PAST));
     if (unknown) {
       throw new InputError(
         `Cannot train this model: it needs an input named ${unknown}. ${USE_INSTEAD}`,
       );
     }
     this.types = new Map(graph.inputs.map((name) => [name, graph.types.get(name)?.type]));
-    this.cache = graph.inputs
+    this.cache = others
       .filter((name) => name.startsWith(PAST))
       .map((input) => {
         const dims = graph.types.get(input)?.dims ?? [];
@@ -112,6 +184,22 @@ export class DecoderInputs {
         'Cannot train this model: it has no key-value cache. Export it for text-generation-with-past.',
       );
     }
+  }
+
+  /** What src/onnx/passes/attention-bias.ts makes a bias from. */
+  leftPaddedFeeds(block: TokenBlock): Feeds {
+    const given = this.tokenFeeds({ ...block, mask: paddedOnLeft(block) });
+    const columns = block.mask.length / block.rows;
+    const lengths = maskedLengths(block);
+    const data = new Int32Array(block.mask.length).map(
+      (_, slot) => (slot + columns - lengths[Math.floor(slot / columns)]) % columns,
+    );
+    return {
+      ...Object.fromEntries(
+        Object.entries(given).map(([name, value]) => [LEFT_PADDED + name, value]),
+      ),
+      [LEFT_PADDED_COLUMNS]: { data, dims: [block.rows, 1, 1, columns] },
+    };
   }
 
   /** Everything but the cache. `newTokens` are the block's, unless its distinct ones stand in. */
@@ -138,19 +226,31 @@ export class DecoderInputs {
     ]);
   }
 
-  /** Our graphs are float32 throughout; only an untouched export may want float16. */
-  emptyCache(rows: number, { untouched = false } = {}): Feeds {
+  /** States of zeros, as before the first token. */
+  emptyStates(rows: number): Feeds {
     return Object.fromEntries(
-      this.cache.map(({ input, heads, headSize }) => {
-        const isHalf = untouched && this.types.get(input) === DataType.FLOAT16;
-        return [
-          input,
-          {
-            data: isHalf ? new Uint16Array() : new Float32Array(),
-            dims: [rows, heads, 0, headSize],
-          },
-        ];
-      }),
+      this.states.map(({ input, channels }) => [input, zeros([rows, this.stateDepth, channels])]),
     );
+  }
+
+  /** No keys and no values. */
+  emptyCache(rows: number): Feeds {
+    return Object.fromEntries(
+      this.cache.map(({ input, heads, headSize }) => [input, zeros([rows, heads, 0, headSize])]),
+    );
+  }
+
+  /** Both, for one row of the export as it came. That may want float16, or `room` for its keys. */
+  untouchedCache(room: number): Feeds {
+    const entry = (input: string, dims: number[]): [string, Value] => [
+      input,
+      zeros(dims, this.types.get(input) === DataType.FLOAT16),
+    ];
+    return Object.fromEntries([
+      ...this.cache.map(({ input, heads, headSize }) => entry(input, [1, heads, room, headSize])),
+      ...this.states.map(({ input, channels, exportedLength }) =>
+        entry(input, [1, channels, exportedLength]),
+      ),
+    ]);
   }
 }

@@ -1,7 +1,12 @@
 // The functions of the vocabulary's matrices, loaded: the embedding, the head and its transpose.
 import type { Floats } from '../backend/backend.ts';
 import { InputError } from '../common/errors.ts';
-import { chunkRows, type Range, VOCABULARY_FUNCTIONS } from '../onnx/passes/vocabulary.ts';
+import {
+  CAPPED_HIDDEN,
+  chunkRows,
+  type Range,
+  VOCABULARY_FUNCTIONS,
+} from '../onnx/passes/vocabulary.ts';
 import type { Feeds, Session } from './runtime/session.ts';
 
 const { embed, logits, transpose } = VOCABULARY_FUNCTIONS;
@@ -25,10 +30,14 @@ export class Head {
     return this.run(logits.output, { [logits.input]: { data: hidden, dims } });
   }
 
-  /** [rows, vocabulary] to [rows, width] */
-  hiddenGradient(logitGradient: Floats): Promise<Floats> {
-    const dims = [logitGradient.length / this.vocabulary, this.vocabulary];
-    return this.run(transpose.output, { [transpose.input]: { data: logitGradient, dims } });
+  /** [rows, vocabulary] to [rows, width]. `hidden` is asked for only if the logits are soft-capped. */
+  hiddenGradient(logitGradient: Floats, hidden: () => Floats): Promise<Floats> {
+    const rows = logitGradient.length / this.vocabulary;
+    const isCapped = this.sessions.some(({ inputs }) => inputs.includes(CAPPED_HIDDEN));
+    return this.run(transpose.output, {
+      [transpose.input]: { data: logitGradient, dims: [rows, this.vocabulary] },
+      ...(isCapped && { [CAPPED_HIDDEN]: { data: hidden(), dims: [rows, this.width] } }),
+    });
   }
 
   /** The tokens are sorted into chunks here, which spares a GPU looking each up in every chunk. */
@@ -62,6 +71,7 @@ export class Head {
       ...this.lookUp([]),
       [logits.input]: { data: new Float32Array(), dims: [0, this.width] },
       [transpose.input]: { data: new Float32Array(), dims: [0, this.vocabulary] },
+      [CAPPED_HIDDEN]: { data: new Float32Array(), dims: [0, this.width] },
       ...given,
     };
     return (await session.run(feeds, [output]))[output].data;

@@ -4,6 +4,7 @@ import type { Job } from '../common/interrupt.ts';
 import { type Releasable, scoped } from '../common/scope.ts';
 import { GRADIENT_ROWS, HIDDEN_GRADIENT } from '../onnx/autodiff/backward.ts';
 import type { Graph } from '../onnx/format/graph.ts';
+import { LEFT_PADDED_COLUMNS } from '../onnx/passes/attention-bias.ts';
 import type { CacheUpdate } from '../onnx/passes/cache-updates.ts';
 import { EMBEDDINGS } from '../onnx/passes/cut.ts';
 import { TOKEN_OF_SLOT } from '../onnx/passes/distinct-tokens.ts';
@@ -13,9 +14,10 @@ import { SELECTED_HIDDEN, SELECTED_POSITIONS, type TrainingPlan } from '../onnx/
 import type { BoundAdapter } from './adapter.ts';
 import { type Budgets, budgetsFor } from './budgets.ts';
 import { type KeyValueCache, withoutCache } from './cache.ts';
-import type { DecoderInputs, TokenBlock } from './decoder-inputs.ts';
+import { type DecoderInputs, type TokenBlock, withPaddingFirst } from './decoder-inputs.ts';
 import { type Footprint, footprintOf } from './footprint.ts';
 import { Head } from './head.ts';
+import { historyFeeds } from './history.ts';
 import type { Runtime } from './runtime/runtime.ts';
 import {
   type Feeds,
@@ -145,7 +147,11 @@ export class Network {
   }
 
   async trunk(request: TrunkRequest, job?: Job): Promise<TrunkPass> {
-    const { block, adapter, selected, cache, keep } = request;
+    const { adapter, cache, keep } = request;
+    const padsOnLeft = cache && this.inputs.padsCacheOnLeft;
+    const { block, selected } = padsOnLeft
+      ? withPaddingFirst(request.block, request.selected)
+      : request;
     const isFew = cache && block.tokens.length <= FEW_ROWS;
     const sessions = isFew && this.fewRowsSession ? [this.fewRowsSession] : this.forwardSessions;
     if (sessions.length === 0) throw new Error('The model has been released.');
@@ -172,6 +178,8 @@ export class Network {
         past.feeds,
         this.inputs.tokenFeeds(block, newTokens),
         distinct?.feeds ?? {},
+        this.passedOn.has(LEFT_PADDED_COLUMNS) ? this.inputs.leftPaddedFeeds(block) : {},
+        historyFeeds(block, this.inputs.stateDepth, distinct),
         { [SELECTED_POSITIONS]: { data: Int32Array.from(selected), dims: [selected.length] } },
       ];
       const wanted = new Set([SELECTED_HIDDEN, ...past.fetched, ...(keep ? this.saved : [])]);

@@ -1,7 +1,15 @@
 // An adapter as the folder that Hugging Face PEFT loads.
 import { InputError } from '../common/errors.ts';
+import { groupBy, sum } from '../common/lists.ts';
 import { writeSafetensors } from '../common/safetensors.ts';
-import { floatTensor, sliceRows, type Tensor, transposed } from '../onnx/format/tensor.ts';
+import { moduleOf } from '../onnx/build/modules.ts';
+import {
+  floatTensor,
+  numbersOf,
+  sliceRows,
+  type Tensor,
+  transposed,
+} from '../onnx/format/tensor.ts';
 import type { LoraSite } from '../onnx/passes/lora.ts';
 import type { AdapterLayout } from './adapter.ts';
 import type { Network } from './network.ts';
@@ -29,6 +37,30 @@ function modulesOf({ name, outputWidth }: LoraSite, keyWidth: number): Module[] 
   }));
 }
 
+/** As PEFT keeps them: A is [rank, inputs] and B is [outputs, rank]. */
+interface Factors {
+  name: string;
+  a: Tensor;
+  b: Tensor;
+}
+
+/** One adapter for a module that the export has as several: their ranks add up, and B is in blocks. */
+function joined(parts: Factors[]): Factors {
+  if (parts.length === 1) return parts[0];
+  const [rank, inputs] = parts[0].a.dims;
+  const a = parts.flatMap((part) => numbersOf(part.a) ?? []);
+  const dims = [sum(parts.map(({ b }) => b.dims[0])), parts.length * rank];
+  const b = new Float32Array(dims[0] * dims[1]);
+  let row = 0;
+  parts.forEach((part, block) => {
+    const values = numbersOf(part.b) ?? [];
+    for (let start = 0; start < values.length; start += rank) {
+      b.set(values.slice(start, start + rank), row++ * dims[1] + block * rank);
+    }
+  });
+  return { name: parts[0].name, a: floatTensor(a, [dims[1], inputs]), b: floatTensor(b, dims) };
+}
+
 /** Each file's bytes, by its name. */
 export function peftFiles(
   { inputs }: Network,
@@ -36,29 +68,42 @@ export function peftFiles(
   adapter: Float32Array,
 ): Record<string, Uint8Array> {
   const [{ heads, headSize }] = inputs.cache;
-  // PEFT keeps both factors transposed: A is [rank, input] and B is [output, rank].
   const factor = (start: number, dims: [number, number]): Tensor =>
     transposed(floatTensor(adapter.subarray(start, start + dims[0] * dims[1]), dims));
-  const tensors = new Map<string, Tensor>();
-  const roles = new Set<string>();
-  sites.forEach((site, index) => {
+  const parts = sites.flatMap((site, index) => {
     const a = factor(offsets[index], [site.inputWidth, rank]);
     const b = factor(offsets[index] + site.inputWidth * rank, [rank, site.outputWidth]);
     let row = 0;
-    for (const { name, outputs } of modulesOf(site, heads * headSize)) {
-      tensors.set(`base_model.model.${name}.lora_A.weight`, a);
-      tensors.set(`base_model.model.${name}.lora_B.weight`, sliceRows(b, row, (row += outputs)));
-      roles.add(name.slice(name.lastIndexOf('.') + 1));
-    }
+    return modulesOf(site, heads * headSize).map(({ name, outputs }) => ({
+      name: moduleOf(inputs.metadata.modelType, name),
+      a,
+      b: sliceRows(b, row, (row += outputs)),
+    }));
   });
+  const tensors = new Map<string, Tensor>();
+  /** The rank of the modules of each name. */
+  const roles = new Map<string, number>();
+  for (const { name, a, b } of groupBy(parts, (part) => part.name).map(joined)) {
+    tensors.set(`base_model.model.${name}.lora_A.weight`, a);
+    tensors.set(`base_model.model.${name}.lora_B.weight`, b);
+    roles.set(name.slice(name.lastIndexOf('.') + 1), a.dims[0]);
+  }
+  const larger = [...roles].filter(([, each]) => each !== rank);
   const config = {
     peft_type: 'LORA',
     task_type: 'CAUSAL_LM',
     r: rank,
     lora_alpha: loraAlpha,
+    ...(larger.length > 0 && {
+      rank_pattern: Object.fromEntries(larger),
+      // PEFT scales by alpha over the rank.
+      alpha_pattern: Object.fromEntries(
+        larger.map(([role, each]) => [role, (loraAlpha * each) / rank]),
+      ),
+    }),
     lora_dropout: 0,
     bias: 'none',
-    target_modules: [...roles],
+    target_modules: [...roles.keys()],
     // GPT-2 keeps its projections as Conv1D, whose weights are [input, output].
     fan_in_fan_out: roles.has('c_attn'),
     inference_mode: true,

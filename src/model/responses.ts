@@ -33,16 +33,20 @@ export function readResponses(
   return network.trunk({ block, adapter, selected, keep }, job);
 }
 
+/** [end - start, width] */
+function hiddenOf({ backend, width }: Network, pass: TrunkPass, { start, end }: RowRange): Floats {
+  return backend.gather(pass.hidden, [{ offset: start * width, length: (end - start) * width }]);
+}
+
 /** [end - start, vocabulary] */
 export function logitsOf(
   network: Network,
   pass: TrunkPass,
   { start, end }: RowRange,
 ): Promise<Floats> {
-  const { backend, width } = network;
+  const { backend } = network;
   if (pass.logits) return Promise.resolve(backend.upload(joinRows(pass.logits.slice(start, end))));
-  const span = { offset: start * width, length: (end - start) * width };
-  return scoped((own) => network.head.logits(own(backend.gather(pass.hidden, [span]))));
+  return scoped((own) => network.head.logits(own(hiddenOf(network, pass, { start, end }))));
 }
 
 /** Ranges that cover the pass, each small enough for its logits to exist at once. */
@@ -70,7 +74,8 @@ export function backpropagate(
       await throughHead.reach(range.start / pass.request.selected.length);
       await scoped(async (ownPart) => {
         const logitGradient = ownPart(await logitGradientOf(range));
-        const part = ownPart(await network.head.hiddenGradient(logitGradient));
+        const hidden = (): Floats => ownPart(hiddenOf(network, pass, range));
+        const part = ownPart(await network.head.hiddenGradient(logitGradient, hidden));
         backend.accumulate(hiddenGradient, part, range.start * width);
       });
     }

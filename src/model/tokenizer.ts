@@ -19,6 +19,11 @@ export interface Chat {
 const HOW_TO_CALL =
   'To call one, write <tool_call>{"name": its name, "arguments": a JSON object}</tool_call>.';
 
+const SYSTEM_PROBE = [
+  { role: 'system', content: 'Does this show?' },
+  { role: 'user', content: 'Say so.' },
+];
+
 /** For a model that has none. Its answer is one line: a base model seldom ends by itself. */
 export const PLAIN_TEMPLATE = `{{- bos_token if add_bos_token else '' }}
 {%- for message in messages %}
@@ -58,6 +63,7 @@ export class ChatTokenizer {
   private readonly recent = new Map<string, number[]>();
   private texts: string[] = [];
   private showsTools?: boolean;
+  private showsSystem?: boolean;
 
   constructor(
     private readonly tokenizer: Tokenizer,
@@ -82,8 +88,29 @@ export class ChatTokenizer {
     return this.render(this.withTools({ messages, tools }), thinking);
   }
 
+  /** The chat in a form of which the template shows everything. */
+  withTools(chat: Chat): Chat {
+    const listed = this.listingTools(chat);
+    return { ...listed, messages: this.keepingSystem(listed.messages) };
+  }
+
+  /** Some templates refuse a system message, or drop it. For those, it opens the first user message. */
+  private keepingSystem(messages: ChatMessage[]): ChatMessage[] {
+    const [system, first, ...rest] = messages;
+    if (messages.length < 2 || system.role !== 'system' || first.role !== 'user') return messages;
+    try {
+      this.showsSystem ??= this.render({ messages: SYSTEM_PROBE }).includes(
+        SYSTEM_PROBE[0].content,
+      );
+    } catch {
+      this.showsSystem = false;
+    }
+    if (this.showsSystem) return messages;
+    return [{ ...first, content: `${system.content}\n\n${first.content}` }, ...rest];
+  }
+
   /** Many templates pass over tools without a word. For those, the system message lists them. */
-  withTools({ messages, tools }: Chat): Chat {
+  private listingTools({ messages, tools }: Chat): Chat {
     if (!tools?.length) return { messages };
     const asked = messages.slice(-1);
     this.showsTools ??=

@@ -7,6 +7,7 @@ import { DataType } from '../onnx/format/tensor.ts';
 import { writeModel } from '../onnx/format/write.ts';
 import { embedAdapter, type Factors } from '../onnx/passes/embed-adapter.ts';
 import { normalise } from '../onnx/passes/normalise.ts';
+import { withoutFusedConvolutions } from '../onnx/passes/plain-convolution.ts';
 import type { AdapterLayout } from './adapter.ts';
 import { readExport } from './load/export.ts';
 import type { ModelFiles } from './load/files.ts';
@@ -64,16 +65,21 @@ const genaiSchema = z.object({ model: z.looseObject({ decoder: anyObject }) });
 async function configOf(files: ModelFiles): Promise<object> {
   const config = await readJson(files, 'config.json', anyObject);
   const genai = config ? undefined : await readJson(files, 'genai_config.json', genaiSchema);
+  // Of a model that also sees, only the text model is written.
+  const { eos_token_id: ends, text_config: text } = config ?? {};
+  if (text) return { ...text, ...(ends !== undefined && { eos_token_id: ends }) };
   if (!genai) return { ...config };
   const { type, context_length, vocab_size, bos_token_id, eos_token_id, pad_token_id, decoder } =
     genai.model;
   const { hidden_size, num_hidden_layers, num_attention_heads, num_key_value_heads } = decoder;
+  const { layer_types, conv_cache_size: earlierTaps } = decoder;
   return {
     model_type: type,
     max_position_embeddings: context_length,
     head_dim: decoder.head_size,
     ...{ vocab_size, bos_token_id, eos_token_id, pad_token_id },
     ...{ hidden_size, num_hidden_layers, num_attention_heads, num_key_value_heads },
+    ...(typeof earlierTaps === 'number' && { layer_types, conv_L_cache: earlierTaps + 1 }),
   };
 }
 
@@ -123,7 +129,7 @@ export async function trainedExport(
     );
   }
   const graph = await embedAdapter(
-    normalise(base.graph, Infinity),
+    withoutFusedConvolutions(normalise(base.graph, Infinity)),
     factorsOf(layout, adapter),
     (share) => merging.reach(share),
   );

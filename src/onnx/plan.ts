@@ -5,7 +5,9 @@ import { type BackwardStage, generateBackward } from './autodiff/backward.ts';
 import { GraphBuilder } from './format/builder.ts';
 import { type Graph, type Provider, subgraph } from './format/graph.ts';
 import { DataType } from './format/tensor.ts';
+import { withAlignedBias } from './passes/attention-bias.ts';
 import { type CacheUpdate, cacheUpdateFor, returningNewEntries } from './passes/cache-updates.ts';
+import { withIndexedConvolutions } from './passes/convolution.ts';
 import { type CutModel, cutModel } from './passes/cut.ts';
 import { onDistinctTokens } from './passes/distinct-tokens.ts';
 import { forFewRows } from './passes/few-rows.ts';
@@ -103,7 +105,7 @@ export function planTraining(
   givenLimits: Partial<PlanLimits> = {},
 ): TrainingPlan {
   const limits = { ...DEFAULT_LIMITS, ...givenLimits };
-  const cut = cutModel(normalise(original));
+  const cut = withIndexedConvolutions(withAlignedBias(cutModel(normalise(original))));
   // It adds four dispatches a layer to every decoded token, which is what a GPU's time goes to.
   const model = provider === 'webgpu' ? cut : onDistinctTokens(cut);
   const { hidden, width, vocabulary } = model;

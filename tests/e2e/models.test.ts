@@ -9,6 +9,7 @@ import { QWEN3 } from '../../src/hub/pinned.ts';
 import { jsonFrom } from '../cli/process.ts';
 import { BUNDLED_FOLDER, GRAPH, PAGE, readFolder, REPOSITORY, startHub } from '../hub/mock-hub.ts';
 import { scratchFolder } from '../hub/scratch.ts';
+import { runnableFixture } from '../support/runnable-fixture.ts';
 import { accessibilityFaults, overflowsSideways } from './site.ts';
 import { badgeText, press, type, waitForRollouts, waitForStatus } from './train-screen.ts';
 
@@ -190,6 +191,28 @@ test('a chosen folder trains, and after a reload a dropped one with external dat
   await loaded(page);
   expect(page.url()).toContain(basename(files[0]));
   expect(elsewhere).toEqual([]);
+});
+
+test('a recurrent model is refused by its configuration, and a split export trains', async () => {
+  const files = runnableFixture('gemma3-onnx-community-int4-split');
+  const recurrent = Buffer.from('{"text_config": {"layer_types": ["linear_attention"]}}');
+  const hub = await startHub({ ...files, 'config.json': recurrent });
+  const { page } = await open(`${SMALL}&feedback=solution&max-response-tokens=8`);
+  await showTab(page, 'Hub or URL');
+  await type(page, 'Hub id or URL', hub.folderUrl);
+  await shown(page, 'it has recurrent layers');
+  await expectUsable(page);
+
+  hub.files = files;
+  await page.getByText('Mirror', { exact: true }).click();
+  await type(page, 'Hub address', hub.url);
+  await type(page, 'Hub id or URL', REPOSITORY);
+  await shown(page, 'with embed_tokens_q4.onnx');
+  await page.getByRole('button', { name: /^Download .* and load/ }).click();
+  await loaded(page);
+  await press(page, 'Step');
+  await waitForRollouts(page, 0);
+  expect(await badgeText(page)).toContain('decoder_model_merged_q4');
 });
 
 test('the sanity check, try-it and the adapter’s download', async () => {

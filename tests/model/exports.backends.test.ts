@@ -11,18 +11,26 @@ const ALL = Object.keys(import.meta.glob('../fixtures/models/*/expected.json')).
   path.split('/').at(-2),
 );
 /** A software adapter takes ten minutes for all, which `npm run test:real` gives it. */
-const isBrief = inBrowser && import.meta.env.MODE !== 'real';
+const isBrief = inBrowser && import.meta.env.VITE_MODE !== 'real';
 const ONE_OF_EACH_EXPORTER = [
   'qwen3-onnx-community-q4f16',
   'qwen3-genai-int4-webgpu',
   'qwen3-optimum',
+  'gemma3-onnx-community-int4-split',
+  'lfm2-genai-fp32',
 ];
 const names = isBrief
   ? [...ONE_OF_EACH_EXPORTER, 'qwen3-bfloat16-sharded']
   : [...ALL, ...CHECKPOINTS];
 const whole = isBrief
   ? ['qwen3-onnx-community']
-  : ['qwen3-onnx-community', 'qwen3-optimum', 'qwen2-genai-fp16'];
+  : [
+      'qwen3-onnx-community',
+      'qwen3-optimum',
+      'qwen2-genai-fp16',
+      'gemma2-genai-fp32',
+      'lfm2-liquid',
+    ];
 
 /** Splits these models as Qwen3-0.6B is split: a stage a block, and more chunks than a kernel binds. */
 const SPLIT = { chunkBytes: 1536, weightsPerStage: 1, largestMerged: 0, spareBytes: 0 };
@@ -37,6 +45,9 @@ const forSpeed = inBrowser
       'qwen2-genai-int4-zero-points',
       'gpt2-optimum',
       'llama-float32',
+      'gemma2-genai-fp32',
+      'gemma3-genai08-int4',
+      'lfm2-genai-int4',
     ];
 
 const CASES = [

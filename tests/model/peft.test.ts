@@ -41,3 +41,33 @@ test('a packed projection becomes three modules that share A', async () => {
   );
   await network.release();
 });
+
+async function written(name) {
+  const { network, layout, values, expected } = await openFixture(name);
+  const files = peftFiles(network, layout, values);
+  await network.release();
+  const config = JSON.parse(new TextDecoder().decode(files['adapter_config.json']));
+  return { expected, config, factor: readSafetensors(files['adapter_model.safetensors']) };
+}
+
+test('modules have the names of their own family', async () => {
+  const { config, factor } = await written('lfm2-genai-fp32');
+  expect(config.target_modules.sort().join(' ')).toBe(
+    'in_proj k_proj out_proj q_proj v_proj w1 w2 w3',
+  );
+  expect(factor('model.layers.1.self_attn.out_proj', 'B').shape).toEqual([32, 2]);
+  expect(factor('model.layers.2.feed_forward.w2', 'A').shape).toEqual([2, 48]);
+});
+
+test('two projections of one module become an adapter of twice the rank', async () => {
+  const { config, factor, expected } = await written('granitemoehybrid-genai-fp32');
+  expect(config.rank_pattern).toEqual({ input_linear: 4 });
+  expect(config.alpha_pattern).toEqual({ input_linear: 8 });
+  const [gate, up] = ['gate', 'up'].map((role) =>
+    expected.adapters.find(({ node }) => node.includes(`layers.0/mlp/${role}`)),
+  );
+  const { shape, values } = factor('model.layers.0.shared_mlp.input_linear', 'B');
+  expect(shape).toEqual([96, 4]);
+  expect(values.slice(0, 4)).toEqual(Float32Array.of(gate.b[0], gate.b[48], 0, 0));
+  expect(values.slice(-4)).toEqual(Float32Array.of(0, 0, up.b[47], up.b[95]));
+});

@@ -46,15 +46,18 @@ async function sampled(name, room?) {
   return { sequences, runsModel };
 }
 
-test.each(['qwen3-onnx-community-q4', 'qwen3-genai-int4-cpu', 'llama-float32'])(
-  '%s gives the same logits and gradient without a forward pass',
-  async (name) => {
-    const { sequences, runsModel } = await sampled(name);
-    expect(new Set(sequences.map(({ response }) => response.length)).size).toBeGreaterThan(1);
-    expect(await runsModel(sequences)).toBe(false);
-    expect(await runsModel(sequences.slice(2).reverse())).toBe(false);
-  },
-);
+test.each([
+  'qwen3-onnx-community-q4',
+  'qwen3-genai-int4-cpu',
+  'llama-float32',
+  'gemma2-genai-fp32',
+  'lfm2-genai-int4',
+])('%s gives the same logits and gradient without a forward pass', async (name) => {
+  const { sequences, runsModel } = await sampled(name);
+  expect(new Set(sequences.map(({ response }) => response.length)).size).toBeGreaterThan(1);
+  expect(await runsModel(sequences)).toBe(false);
+  expect(await runsModel(sequences.slice(2).reverse())).toBe(false);
+});
 
 test('the model is run for tokens that were not sampled, or not sampled from', async () => {
   const { sequences, runsModel } = await sampled('llama-float32');

@@ -35,6 +35,11 @@ test.each([
   ['qwen3-onnx-community-q4', DISTINCT],
   ['qwen3-genai-int4-webgpu', DISTINCT],
   ['qwen2-genai-fp16', DISTINCT],
+  ['gemma3-onnx-community-int4-split', DISTINCT],
+  ['gemma3-window-in-bias', DISTINCT],
+  ['granite-genai-int4', DISTINCT],
+  ['lfm2-genai-int4', DISTINCT],
+  ['lfm2-liquid', DISTINCT],
   ['qwen2-genai-fp16-mha', PADDED],
   ['gpt2-optimum', PADDED],
 ])('%s reads %i tokens, and gives what each row gives alone', async (name, tokensRead) => {

@@ -10,3 +10,22 @@ test('a text keeps its ids, whatever callers did with them and whatever came bet
     expect(tokenizer.decode(tokenizer.encode(text))).toBe(text);
   }
 });
+
+const turns = (condition) =>
+  `{% for m in messages %}{% if ${condition} %}[{{ m.role }}]{{ m.content }}{% endif %}{% endfor %}`;
+const REFUSING = "{% if messages[0].role == 'system' %}{{ raise_exception('No') }}{% endif %}";
+
+test.each([
+  ['shows', turns('true'), '[system]Be brief.[user]Why?'],
+  ['drops', turns("m.role != 'system'"), '[user]Be brief.\n\nWhy?'],
+  ['refuses', REFUSING + turns('true'), '[user]Be brief.\n\nWhy?'],
+])('a system message reaches a model whose template %s it', async (_, template, prompt) => {
+  const read = async (path) =>
+    path === 'chat_template.jinja' ? new Blob([template]) : bundledFiles.read(path);
+  const tokenizer = await readTokenizer({ ...bundledFiles, read }, []);
+  const chat = [
+    { role: 'system', content: 'Be brief.' },
+    { role: 'user', content: 'Why?' },
+  ];
+  expect(tokenizer.renderPrompt(chat, { thinking: false })).toBe(prompt);
+});

@@ -30,6 +30,10 @@ test.each([
   'qwen2-genai-fp16',
   'llama-optimum-fp16',
   'gpt2-optimum',
+  'gemma2-genai-fp32',
+  'gemma3-onnx-community-int4-split',
+  'granitemoehybrid-genai-fp32',
+  'lfm2-genai-int4',
 ])('%s has the adapter in it, and can be trained and exported again', async (name) => {
   const fixture = await openFixture(name);
   onTestFinished(() => fixture.network.release());
@@ -37,12 +41,15 @@ test.each([
   const first = await reopened(asFiles(await trainedExport(fixture, layout, values, new Job())));
   // What Transformers.js relies on, which npm run test:real tries with the library itself.
   const { graph } = await readExport(first.files);
-  expect(graph.types.get('past_key_values.0.key').dims).toEqual([
+  expect(graph.types.get('past_key_values.1.key').dims).toEqual([
     'batch_size',
     expect.any(Number),
     'past_sequence_length',
     16,
   ]);
+  if (name.startsWith('lfm2')) {
+    expect(graph.types.get('past_conv.0').dims).toEqual(['batch_size', 64, 3]);
+  }
   expect(await first.files.read('generation_config.json')).not.toBeNull();
   expect(first.checks.cut.error).toBeLessThan(1e-5);
   const again = new AdapterLayout(first.network.sites, layout.rank, layout.loraAlpha);

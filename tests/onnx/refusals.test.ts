@@ -21,8 +21,10 @@ test.each([
   ['Sigmoid', { domain: 'org.example' }, /Sigmoid node ".+" has no gradient rule/],
   ['Sigmoid', { op: 'If' }, /If node ".+" is control flow\. Use an export with one branch/],
   ['Sigmoid', { op: 'MatMulInteger' }, /MatMulInteger node ".+" rounds .* Use model_q4\.onnx/],
-  ['GroupQueryAttention', { attributes: { local_window_size: 4 } }, /uses a sliding window/],
-  ['GroupQueryAttention', { attributes: { softcap: { float: 30 } } }, /uses soft-capped scores/],
+  ['Sigmoid', { op: 'Scan' }, /Scan node ".+" is a recurrent layer/],
+  ['Sigmoid', { op: 'QMoE' }, /QMoE node ".+" is a mixture of experts/],
+  ['GroupQueryAttention', { attributes: { smooth_softmax: 1 } }, /uses a smoothed softmax/],
+  ['Sigmoid', { op: 'Conv' }, /Conv node ".+" is not a depthwise convolution/],
   ['Sigmoid', { op: 'Gather' }, /Gather node ".+" takes something other than rows of a matrix/],
   ['MatMulNBits', { attributes: { bits: 2 } }, /has 2-bit weights/],
   ['SkipSimplifiedLayerNormalization', { attributes: { axis: 0 } }, /more than the last axis/],
@@ -45,4 +47,13 @@ test('a graph that takes no token ids', async () => {
   expect(() => planTraining({ ...graph, inputs: ['pixel_values'] })).toThrow(
     /not a text-generation/,
   );
+});
+
+test('a wrongly declared width is no reason, and does not reach the runtime', async () => {
+  const graph = await graphOf('qwen3-onnx-community');
+  const [attended] = graph.nodes.find(({ op }) => op === 'GroupQueryAttention').outputs;
+  graph.types.get(attended).dims[2] = 32;
+  const [{ graph: backward }] = planTraining(graph).backward;
+  expect(backward.inputs).toContain(attended);
+  expect(backward.types.get(attended)?.dims?.[2]).not.toBe(32);
 });

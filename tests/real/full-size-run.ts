@@ -9,12 +9,10 @@ import { TokenInspector } from '../../src/train/inspect/token-inspector.ts';
 import { Parameters } from '../../src/train/parameters.ts';
 import { Trainer } from '../../src/train/trainer.ts';
 
-const PROMPT_TOKENS = 64;
-
-function questionsOfLength(context) {
+function questionsOfLength(context, promptTokens) {
   const question = (number) => {
     const made = { kind: 'arithmetic', prompt: `What is ${number} + 1?`, answer: `${number + 1}` };
-    while (promptFor(context, made).tokens.length < PROMPT_TOKENS) made.prompt += ' please';
+    while (promptFor(context, made).tokens.length < promptTokens) made.prompt += ' please';
     return made;
   };
   return {
@@ -51,7 +49,7 @@ function recordCandidates(backend) {
   };
 }
 
-export async function open(url, graphPath, placement, responseTokens = 32) {
+export async function open(url, graphPath, placement, responseTokens = 32, promptTokens = 64) {
   const model = await loadModel({ ...urlFiles(url), graphPath }, { placement });
   const { backend, sites } = model.network;
   const config = resolveConfig({
@@ -62,7 +60,7 @@ export async function open(url, graphPath, placement, responseTokens = 32) {
     learningRate: 1e-4,
     warmupSteps: 0,
   });
-  const trainer = new Trainer(model, config, questionsOfLength({ model, config }));
+  const trainer = new Trainer(model, config, questionsOfLength({ model, config }, promptTokens));
   const { offsets } = new AdapterLayout(sites, config.loraRank, config.loraAlpha);
 
   const latest = { vectors: {}, sequences: [] };

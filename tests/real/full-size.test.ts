@@ -1,4 +1,4 @@
-// Exports with the shape of Qwen3-0.6B and random weights, trained in Chromium.
+// Exports with the shape of Qwen3-0.6B or Gemma 3 270M and random weights, trained in Chromium.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
@@ -6,11 +6,16 @@ import { expect, onTestFinished, test } from 'vitest';
 import { relativeError } from '../../src/model/checks/probe.ts';
 import { gibibytes } from '../../src/model/load/memory.ts';
 import { openTab } from './tab.ts';
-import { python, qwen3Folder } from './workshop.ts';
+import { gemma3Folder, python, qwen3Folder } from './workshop.ts';
 
 const STEPS = 3;
-const MOST_BYTES = 4e9;
 const MOST_GROWTH = 1.02;
+
+const SHAPES = {
+  Qwen3: { folderOf: qwen3Folder, promptTokens: 64, responseTokens: 32, mostBytes: 4e9 },
+  // Its window is 512 tokens.
+  'Gemma 3': { folderOf: gemma3Folder, promptTokens: 520, responseTokens: 8, mostBytes: 3e9 },
+};
 
 /** A flat adapter as tools/gradients.py takes it. */
 function byNode({ sites, offsets, config }, values) {
@@ -38,11 +43,13 @@ function pyTorchGradients(folder, graphPath, request, scratch) {
 }
 
 test.each([
-  [28, 'q4', 'auto'],
-  [28, 'q4f16', 'auto'],
-  [2, 'q4f16', 'webgpu'],
-])('%i layers, %s, on %s', async (layers, variant, placement) => {
-  const folder = qwen3Folder(layers);
+  ['Qwen3', 28, 'q4', 'auto'],
+  ['Qwen3', 28, 'q4f16', 'auto'],
+  ['Qwen3', 2, 'q4f16', 'webgpu'],
+  ['Gemma 3', 18, 'q4', 'auto'],
+])('%s, %i layers, %s, on %s', async (shape, layers, variant, placement) => {
+  const { folderOf, promptTokens, responseTokens, mostBytes } = SHAPES[shape];
+  const folder = folderOf(layers);
   const graphPath = `onnx/model_${variant}.onnx`;
   const scratch = mkdtempSync(join(tmpdir(), 'sr-opsd-real-'));
   onTestFinished(() => rmSync(scratch, { recursive: true }));
@@ -59,7 +66,13 @@ test.each([
     return { ...result, tab, gpu };
   };
 
-  const where = JSON.stringify([`/real/${basename(folder)}/`, graphPath, placement]);
+  const where = JSON.stringify([
+    `/real/${basename(folder)}/`,
+    graphPath,
+    placement,
+    responseTokens,
+    promptTokens,
+  ]);
   const about = await timed(
     'load',
     `import('/tests/real/full-size-run.ts').then(async ({ open }) => (window.run = await open(...${where})).about)`,
@@ -74,13 +87,13 @@ test.each([
   }
   for (const { metrics, sequences } of steps) {
     expect(sequences.map(({ prompt, response }) => [prompt.length, response.length])).toEqual(
-      Array(4).fill([64, 32]),
+      Array(4).fill([promptTokens, responseTokens]),
     );
     expect(metrics.update).toBe('applied');
     expect(metrics.gradientNorm).toBeGreaterThan(0);
   }
   const [previous, last] = steps.slice(-2);
-  expect.soft(last.tab.peak).toBeLessThan(MOST_BYTES);
+  expect.soft(last.tab.peak).toBeLessThan(mostBytes);
   expect
     .soft(last.tab.now + last.gpu.now)
     .toBeLessThan(MOST_GROWTH * (previous.tab.now + previous.gpu.now));
@@ -95,7 +108,7 @@ test.each([
     ...about.config,
     objective: about.config,
     sequences: last.sequences,
-    // Top-K is not continuous, and of 151,936 random logits the K-th and the next can all but tie.
+    // Top-K is not continuous, and of so many random logits the K-th and the next can all but tie.
     candidates: last.candidates,
     adapters: await vector('student'),
     teacherAdapters: await vector('teacher'),

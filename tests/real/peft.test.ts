@@ -48,18 +48,24 @@ test('a trained adapter of the bundled model', async () => {
   );
 });
 
-// The genai builder writes no config.json, so its fixture borrows that of the same model.
 test.each([
-  ['qwen3-genai-int4-cpu', 'qwen3-onnx-community-q4'],
-  ['qwen2-optimum-external-data', 'qwen2-optimum-external-data'],
-  ['gpt2-optimum', 'gpt2-optimum'],
-])('%s', async (name, configFrom) => {
+  'qwen3-genai-int4-cpu',
+  'qwen2-optimum-external-data',
+  'gpt2-optimum',
+  'gemma2-genai-fp32',
+  'gemma3-genai08-int4',
+  'gemma3-optimum',
+  'granite-genai-int4',
+  'granitemoehybrid-genai-fp32',
+  'lfm2-genai-int4',
+  'lfm2-liquid',
+])('%s', async (name) => {
   const fixture = await openFixture(name);
   onTestFinished(() => fixture.network.release());
   await expectOurLogits(
     fixture,
     peftFiles(fixture.network, fixture.layout, fixture.values),
     join(FIXTURES, name, fixture.expected.model),
-    join(FIXTURES, configFrom, 'config.json'),
+    name.includes('genai') ? name.split('-')[0] : join(FIXTURES, name, 'config.json'),
   );
 });

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
+import { GRANITE_350M } from '../../src/hub/pinned.ts';
 import { readTokenizer } from '../../src/model/tokenizer.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { promptWithFeedback } from '../../src/tasks/feedback.ts';
 import { promptFor } from '../../src/train/batch/rollouts.ts';
 import { teacherPromptFor } from '../../src/train/batch/teacher-prompt.ts';
 import { repositoryFiles } from '../support/models.ts';
-import { python, QWEN3_TOKENIZER } from './workshop.ts';
+import { checkpointFolder, gemma3Tokenizer, python, QWEN3_TOKENIZER } from './workshop.ts';
 
 const TEXTS = [
   'What is 17 * 23?',
@@ -15,8 +16,9 @@ const TEXTS = [
   "  It's cafe\u0301,\r\n\r\n\ttabs and trailing space ",
 ];
 
-test('student and teacher prompts have the ids that transformers gives, with the Qwen3 template', async () => {
-  const tokenizer = await readTokenizer(repositoryFiles(QWEN3_TOKENIZER), []);
+/** Compares the ids of student and teacher prompts, and gives the text of the first and the last. */
+async function expectTheirIds(folder) {
+  const tokenizer = await readTokenizer(repositoryFiles(folder), []);
   const model = { tokenizer, contextLength: 4096 };
   const [chats, ours] = [[], []];
   for (const thinking of [false, true]) {
@@ -33,7 +35,22 @@ test('student and teacher prompts have the ids that transformers gives, with the
       }
     }
   }
-  expect(ours).toEqual(JSON.parse(python(['prompt_tokens.py', QWEN3_TOKENIZER], chats)));
-  expect(tokenizer.decode(ours[0], { keepSpecial: true })).toMatch(/<think>\n\n<\/think>\n\n$/);
-  expect(tokenizer.decode(ours.at(-1), { keepSpecial: true })).toMatch(/assistant\n$/);
+  expect(ours).toEqual(JSON.parse(python(['prompt_tokens.py', folder], chats)));
+  return [ours[0], ours.at(-1)].map((ids) => tokenizer.decode(ids, { keepSpecial: true }));
+}
+
+test('prompts have the ids that transformers gives, with the Qwen3 template', async () => {
+  const [first, last] = await expectTheirIds(QWEN3_TOKENIZER);
+  expect(first).toMatch(/<think>\n\n<\/think>\n\n$/);
+  expect(last).toMatch(/assistant\n$/);
+});
+
+test('and with the Gemma 3 template, which has no system role', async () => {
+  const [, last] = await expectTheirIds(gemma3Tokenizer());
+  expect(last).toMatch(/^<bos><start_of_turn>user\nBe brief\..*<start_of_turn>model\n$/s);
+});
+
+test('and with the Granite 4 template', async () => {
+  const [, last] = await expectTheirIds(checkpointFolder(GRANITE_350M));
+  expect(last).toMatch(/assistant<\|end_of_role\|>$/);
 });

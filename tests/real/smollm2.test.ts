@@ -1,10 +1,10 @@
-// The hub's SmolLM2 weights, against transformers, PEFT and Transformers.js.
+// The hub's SmolLM2 and Granite weights, against transformers, PEFT and Transformers.js.
 import { execFileSync } from 'node:child_process';
 import { expect, onTestFinished, test } from 'vitest';
 import { installPeers } from '../../bench/tabs.ts';
 import { writeFiles } from '../../src/cli/output/output-folder.ts';
 import { Job } from '../../src/common/interrupt.ts';
-import { SMOLLM2_135M, SMOLLM2_360M } from '../../src/hub/pinned.ts';
+import { GRANITE_350M, SMOLLM2_135M, SMOLLM2_360M } from '../../src/hub/pinned.ts';
 import { createTrainer, loadModel } from '../../src/library/index.ts';
 import { relativeError } from '../../src/model/checks/probe.ts';
 import { loadModel as loadFiles } from '../../src/model/load/load.ts';
@@ -13,9 +13,9 @@ import { resolveConfig } from '../../src/settings/config.ts';
 import { FACTS_SETTINGS } from '../../src/settings/presets.ts';
 import { Trainer } from '../../src/train/trainer.ts';
 import { scratchFolder } from '../cli/process.ts';
-import { readFolder } from '../hub/mock-hub.ts';
+import { runnableFixture } from '../support/runnable-fixture.ts';
 import { steps } from '../train/runs.ts';
-import { checkpointFolder, python } from './workshop.ts';
+import { checkpointFolder, genaiFloatFolder, python } from './workshop.ts';
 
 const BRIEF = {
   ...FACTS_SETTINGS,
@@ -47,6 +47,7 @@ test.each([
   [SMOLLM2_135M.label, 'native', SMOLLM2_135M],
   [SMOLLM2_135M.label, 'wasm', SMOLLM2_135M],
   [SMOLLM2_360M.label, 'native', SMOLLM2_360M],
+  [GRANITE_350M.label, 'native', GRANITE_350M],
 ])('%s on %s has the logits of transformers', async (_, runtime, pin) => {
   const folder = checkpointFolder(pin);
   const model = await loadModel(folder, { runtime, quantise: 'none' });
@@ -57,9 +58,13 @@ test.each([
   expect(error).toBeLessThan(1e-4);
 });
 
-test('a trained adapter fits the original weights in PEFT', async () => {
-  const folder = checkpointFolder(SMOLLM2_135M);
-  const model = await loadModel(folder);
+test.each([
+  ['SmolLM2', SMOLLM2_135M, checkpointFolder],
+  ['Granite', GRANITE_350M, checkpointFolder],
+  ['Granite from the genai builder', GRANITE_350M, genaiFloatFolder],
+])('an adapter trained on %s fits the original weights in PEFT', async (_, pin, source) => {
+  const folder = checkpointFolder(pin);
+  const model = await loadModel(source(pin));
   onTestFinished(() => model.release());
   const trainer = createTrainer(model, BRIEF);
   await trainer.step();
@@ -73,33 +78,24 @@ test('a trained adapter fits the original weights in PEFT', async () => {
   expect(relativeError(await model.logits(sequence), theirs)).toBeGreaterThan(1e-2);
 });
 
-/** A random genai export, which has no config.json, with a tokenizer of single characters. */
-function genaiFolder() {
-  const folder = scratchFolder();
-  const ids = Array.from({ length: 72 }, (_, id) => [String.fromCharCode(48 + id), id]);
-  const model = { type: 'BPE', vocab: Object.fromEntries(ids), merges: [] };
-  const parts = {
-    normalizer: null,
-    pre_tokenizer: null,
-    post_processor: null,
-    decoder: { type: 'Fuse' },
-  };
-  writeFiles(folder, {
-    ...readFolder('tests/fixtures/models/qwen3-genai-int4-cpu'),
-    'tokenizer.json': JSON.stringify({
-      added_tokens: [{ id: 1, content: '1', special: true }],
-      model,
-      ...parts,
-    }),
-    'chat_template.jinja': '{{ messages[-1].content.upper().replace(" ", "") }}',
-  });
-  return folder;
+/** Its weights are random, so it takes larger steps to change its text. */
+function randomModel(name) {
+  const model = scratchFolder();
+  writeFiles(model, runnableFixture(name));
+  return { model, learningRate: 0.05 };
 }
 
 test.each([
   ['SmolLM2 in float32', () => ({ model: checkpointFolder(SMOLLM2_135M), quantise: 'none' })],
   ['SmolLM2 at 4 bits', () => ({ model: checkpointFolder(SMOLLM2_135M), quantise: 'q4' })],
-  ['a genai export', () => ({ model: genaiFolder(), learningRate: 0.05 })],
+  ...[
+    'qwen3-genai-int4-cpu',
+    'gemma3-bfloat16',
+    'gemma3-onnx-community-int4-split',
+    'granitemoehybrid-genai-fp32',
+    'lfm2-bfloat16',
+    'lfm2-genai-int4',
+  ].map((name) => [name, () => randomModel(name)]),
 ])('Transformers.js gives our greedy text with the export of %s', async (_, source) => {
   installPeers();
   const config = resolveConfig({ ...BRIEF, evalTemperature: 0, ...source() });

@@ -32,7 +32,14 @@ export const bundledFiles = repositoryFiles('public/models/tiny-qwen3');
 
 export const loadBundledModel = () => loadModel(bundledFiles, { placement });
 
-export const CHECKPOINTS = ['llama-float32', 'qwen2-float16', 'qwen3-bfloat16-sharded'];
+export const CHECKPOINTS = [
+  'llama-float32',
+  'qwen2-float16',
+  'qwen3-bfloat16-sharded',
+  'gemma3-bfloat16',
+  'granitemoehybrid-bfloat16',
+  'lfm2-bfloat16',
+];
 
 export const fixtureFolder = (name) =>
   `tests/fixtures/${CHECKPOINTS.includes(name) ? 'checkpoints' : 'models'}/${name}`;

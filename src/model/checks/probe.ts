@@ -1,6 +1,8 @@
 // A short fixed input, on which ways of running a model are compared.
+import { maximum } from '../../common/lists.ts';
 import { Random } from '../../common/random.ts';
 import { scoped } from '../../common/scope.ts';
+import { windowOf } from '../../onnx/passes/packed-attention.ts';
 import { AdapterLayout } from '../adapter.ts';
 import { blockFromStart, type DecoderInputs } from '../decoder-inputs.ts';
 import type { ModelExport } from '../load/export.ts';
@@ -64,7 +66,11 @@ export async function untouchedLogits(
   });
   try {
     const block = blockFromStart([[...prompt, ...response.slice(0, -1)]]);
-    const feeds = { ...inputs.tokenFeeds(block), ...inputs.emptyCache(1, { untouched: true }) };
+    // Attention that keeps its window's keys in a ring cannot grow its cache.
+    const rings = exported.graph.nodes.filter(({ attributes }) => attributes.sliding_window_cache);
+    const room = maximum([0, ...rings.map((node) => windowOf(node) + block.tokens.length)]);
+    const cache = inputs.untouchedCache(room);
+    const feeds = { ...inputs.tokenFeeds(block), ...cache };
     const { logits } = await session.run(feeds, ['logits']);
     return (await runtime.backend.download(logits.data)).slice(-PROBE_TOKENS * vocabulary);
   } finally {

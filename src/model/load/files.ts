@@ -9,6 +9,8 @@ export interface ModelFiles {
   name: string;
   /** Within the folder: the .onnx file, or else the safetensors file or the index of its shards. */
   graphPath: string;
+  /** The embedding's .onnx file, if the graph is a decoder that starts from embeddings. */
+  embeddingPath?: string;
   /** Null when the folder has no such file. */
   read(path: string, signal?: AbortSignal): Promise<Blob | null>;
 }
@@ -16,6 +18,21 @@ export interface ModelFiles {
 /** Whether a model at `path` has no graph, so that one must be built. */
 export const isSafetensors = (path: string): boolean =>
   /\.safetensors(\.index\.json)?$/i.test(path);
+
+const PRECISION_SUFFIXES = ['_fp16', '', '_q4', '_q4f16', '_quantized'];
+
+/**
+ * Where the embedding of a decoder would be, the likeliest first. Transformers.js pairs decoder_model_merged
+ * with embed_tokens, each in any precision, and onnxruntime-genai pairs model with embedding.
+ */
+export function embeddingPathsFor(graphPath: string): string[] {
+  const [, folder, name, suffix] =
+    /^(.*\/|)(decoder(?:_model_merged)?|model)(_\w+|)\.onnx$/.exec(graphPath) ?? [];
+  if (!name) return [];
+  if (name === 'model') return [`${folder}embedding${suffix}.onnx`];
+  const suffixes = new Set([suffix, suffix.replace('q4f16', 'q4'), ...PRECISION_SUFFIXES]);
+  return [...suffixes].map((each) => `${folder}embed_tokens${each}.onnx`);
+}
 
 /** A folder on a web server, laid out like the bundled model's. */
 export function urlFiles(folderUrl: string): ModelFiles {

@@ -8,6 +8,7 @@ import { bytesOf, DataType } from '../../onnx/format/tensor.ts';
 import { writeGraph, type WrittenGraph } from '../../onnx/format/write.ts';
 import { widened } from '../../onnx/passes/float32.ts';
 import { lowerQuantised } from '../../onnx/passes/lower.ts';
+import { withUnfusedSoftCaps } from '../../onnx/passes/soft-cap.ts';
 import type { Runtime } from './runtime.ts';
 
 export interface FloatValue {
@@ -89,7 +90,13 @@ export class Session {
     { packsWeights = true, keepsFloats, optimises = true }: SessionOptions = {},
   ): Promise<Session> {
     const lowered =
-      'model' in graph ? graph : lowerQuantised(graph, runtime.devices.model, keepsFloats);
+      'model' in graph
+        ? graph
+        : lowerQuantised(
+            runtime.gpu ? withUnfusedSoftCaps(graph) : graph,
+            runtime.devices.model,
+            keepsFloats,
+          );
     const { model, externalData } = 'model' in lowered ? lowered : writeGraph(lowered);
     const session = await inTurn(runtime, `load ${label}`, () =>
       runtime.ort.InferenceSession.create(model, {

@@ -2,13 +2,15 @@
 // implemented is refused by its name.
 import { z } from 'zod';
 import { InputError } from '../../common/errors.ts';
+import { FAMILIES, type Family, type Traits } from './families.ts';
 
-const MODEL_TYPES = ['llama', 'qwen2', 'qwen3'] as const;
+const BUILT_CLASSES = /^(llama|qwen[23]|gemma3|granite(MoeHybrid)?|lfm2)ForCausalLM$/i;
 
 /** ONNX Runtime's fused attention takes no other heads. */
 const HEAD_SIZE_STEP = 8;
 
 export interface Architecture {
+  modelType: string;
   layers: number;
   width: number;
   mlpWidth: number;
@@ -23,6 +25,7 @@ export interface Architecture {
   /** Whether each head's query and key are normalised, as in Qwen3. */
   normsHeads: boolean;
   biases: { queryKeyValue: boolean; output: boolean; mlp: boolean };
+  traits: Traits;
 }
 
 const count = z.int().positive();
@@ -30,7 +33,7 @@ const flag = z.boolean().nullish();
 const ropeSchema = z.looseObject({ rope_theta: z.number().positive().nullish() }).nullish();
 
 const configSchema = z.looseObject({
-  model_type: z.enum(MODEL_TYPES),
+  model_type: z.string(),
   architectures: z.array(z.string()).nullish(),
   num_hidden_layers: count,
   hidden_size: count,
@@ -59,7 +62,7 @@ type Config = z.infer<typeof configSchema>;
 
 function notImplemented(what: string): InputError {
   return new InputError(
-    `Cannot build this model from its safetensors: config.json has ${what}, which is not implemented. Use an ONNX export of it, or a plain Llama, Qwen2 or Qwen3 checkpoint.`,
+    `Cannot build this model from its safetensors: config.json has ${what}, which is not implemented. Use an ONNX export of it, or a plain Llama, Qwen2, Qwen3, Gemma 3, Granite or LFM2 checkpoint.`,
   );
 }
 
@@ -92,34 +95,55 @@ function ropeVariant(config: Config): string | undefined {
   return config.rope_interleaved ? named('rope_interleaved', true) : undefined;
 }
 
-function otherVariant(config: Config): string | undefined {
-  const { hidden_act: activation, architectures } = config;
+function otherVariant(config: Config, { unused, traits }: Family): string | undefined {
+  const { hidden_act: activation, architectures, num_hidden_layers: layers } = config;
+  const used = unused?.find((key) => config[key]);
+  if (used) return named(used, config[used]);
+  if (traits.kinds && traits.kinds.length !== layers) {
+    return `${traits.kinds.length} layer_types for ${layers} layers`;
+  }
   if (!['silu', 'swish'].includes(activation)) return named('hidden_act', activation);
   if (config.quantization_config) return 'quantised weights (quantization_config)';
   if (config.is_causal === false) return named('is_causal', false);
-  const odd = architectures?.find((name) => !/^(llama|qwen[23])ForCausalLM$/i.test(name));
+  const odd = architectures?.find((name) => !BUILT_CLASSES.test(name));
   return odd && named('architectures', odd);
 }
 
-function parsed(json: unknown): Config {
+function parsed(json: unknown): { config: Config; family: Family } {
   const { model_type: type } = (json ?? {}) as { model_type?: unknown };
-  if (!MODEL_TYPES.some((known) => known === type)) {
+  const readFamily = FAMILIES.get(type);
+  if (!readFamily) {
     throw notImplemented(
       type === undefined ? 'a model without model_type' : named('model_type', type),
     );
   }
-  const { data, error } = configSchema.safeParse(json);
-  if (data) return data;
-  const [{ path, message }] = error.issues;
-  throw new InputError(
-    `config.json is wrong at ${path.join('.')} (${message}). Download it again.`,
-  );
+  try {
+    const family = readFamily(json);
+    return { config: configSchema.parse(family.asLlama), family };
+  } catch (error) {
+    if (!(error instanceof z.ZodError)) throw error;
+    const [{ code, path, message }] = error.issues;
+    if (code === 'invalid_value') {
+      const value = path.reduce(
+        (within, key) => (within as Record<PropertyKey, unknown>)[key],
+        json,
+      );
+      throw notImplemented(named(path.join('.'), value ?? null));
+    }
+    throw new InputError(
+      `config.json is wrong at ${path.join('.')} (${message}). Download it again.`,
+    );
+  }
 }
 
 /** The defaults are those of the transformers library. */
 export function readArchitecture(json: unknown): Architecture {
-  const config = parsed(json);
-  const variant = ropeVariant(config) ?? slidingWindow(config) ?? otherVariant(config);
+  const { config, family } = parsed(json);
+  const { traits, normsHeads = false } = family;
+  const variant =
+    ropeVariant(config) ??
+    (traits.kinds ? undefined : slidingWindow(config)) ??
+    otherVariant(config, family);
   if (variant) throw notImplemented(variant);
   const { model_type: type, hidden_size: width, num_attention_heads: heads } = config;
   const kvHeads = config.num_key_value_heads ?? heads;
@@ -133,6 +157,7 @@ export function readArchitecture(json: unknown): Architecture {
   const rope = config.rope_scaling ?? config.rope_parameters;
   const attentionBias = type !== 'qwen2' && Boolean(config.attention_bias);
   return {
+    modelType: type,
     layers: config.num_hidden_layers,
     width,
     mlpWidth: config.intermediate_size,
@@ -144,12 +169,13 @@ export function readArchitecture(json: unknown): Architecture {
     ropeTheta: rope?.rope_theta ?? config.rope_theta ?? 10_000,
     normEpsilon: config.rms_norm_eps,
     isTied: Boolean(config.tie_word_embeddings),
-    normsHeads: type === 'qwen3',
+    normsHeads,
     biases: {
       queryKeyValue: type === 'qwen2' || attentionBias,
       output: attentionBias,
-      mlp: type === 'llama' && Boolean(config.mlp_bias),
+      mlp: ['llama', 'granite'].includes(type) && Boolean(config.mlp_bias),
     },
+    traits,
   };
 }
 
@@ -160,9 +186,11 @@ export interface WeightCounts {
 }
 
 export function weightCounts(model: Architecture): WeightCounts {
-  const { layers, width, mlpWidth, heads, kvHeads, headSize } = model;
+  const { layers, width, mlpWidth, heads, kvHeads, headSize, traits } = model;
+  const convolutions = traits.kinds?.filter((kind) => kind === 'conv').length ?? 0;
+  const attention = (layers - convolutions) * 2 * (heads + kvHeads) * headSize;
   return {
     vocabulary: model.vocabulary * width * (model.isTied ? 1 : 2),
-    projections: layers * width * (2 * (heads + kvHeads) * headSize + 3 * mlpWidth),
+    projections: width * (attention + convolutions * 4 * width + layers * 3 * mlpWidth),
   };
 }

@@ -1,10 +1,14 @@
-// The ONNX graph of a Llama, Qwen2 or Qwen3 checkpoint, with the inputs, the outputs and the node
-// names of an ordinary export. Saved adapters follow the order of its projections, so keep it.
+// The ONNX graph of a checkpoint, with the inputs, the outputs and the node names of an ordinary
+// export. Saved adapters follow the order of its projections, so keep it.
 import { free } from '../../common/freeable.ts';
 import { GraphBuilder } from '../format/builder.ts';
 import { type Graph, MICROSOFT } from '../format/graph.ts';
-import { DataType, floatTensor, int64Tensor, type Tensor, transposed } from '../format/tensor.ts';
+import { DataType, floatTensor, numbersOf, type Tensor, transposed } from '../format/tensor.ts';
+import { attentionLengths } from '../passes/packed-attention.ts';
+import { plainConvolution } from '../passes/plain-convolution.ts';
 import type { Architecture } from './architecture.ts';
+import type { Traits } from './families.ts';
+import { moduleOf } from './modules.ts';
 import { quantise } from './quantise.ts';
 import type { Weights } from './weights.ts';
 
@@ -15,7 +19,7 @@ const HEAD = 'lm_head.weight';
 const MOST_POSITIONS = 65_536;
 
 /** Cosines and sines, [positions, head size / 2], with the float32 roundings of transformers. */
-function rotaryTables({ positions, headSize, ropeTheta }: Architecture): Tensor[] {
+function rotaryTables({ positions, headSize }: Architecture, ropeTheta: number): Tensor[] {
   const { fround } = Math;
   const dims = [Math.min(positions, MOST_POSITIONS), headSize / 2];
   const frequencies = Array.from({ length: dims[1] }, (_, pair) =>
@@ -33,7 +37,7 @@ function haveSameBytes(a: Tensor, b: Tensor): boolean {
   return true;
 }
 
-/** Activations are [batch, sequence, width]. A `module` is a name of transformers'. */
+/** Activations are [batch, sequence, width]. A `module` is what transformers calls it in Llama. */
 class DecoderBuilder extends GraphBuilder {
   private readonly tokens = this.input('input_ids', DataType.INT64, [
     'batch_size',
@@ -47,8 +51,10 @@ class DecoderBuilder extends GraphBuilder {
     'batch_size',
     'sequence_length',
   ]);
-  private readonly lengths = this.attentionLengths();
+  private readonly lengths = attentionLengths(this, this.mask);
   private readonly rotary: string[];
+  /** Of the layers that slide. */
+  private readonly windowRotary?: string[];
 
   constructor(
     private readonly model: Architecture,
@@ -56,23 +62,25 @@ class DecoderBuilder extends GraphBuilder {
     private readonly bits: number | null,
   ) {
     super('decoder');
-    this.rotary = rotaryTables(model).map((table) => this.constant(table));
+    const tablesFor = (theta: number): string[] =>
+      rotaryTables(model, theta).map((table) => this.constant(table));
+    this.rotary = tablesFor(model.ropeTheta);
+    this.windowRotary = model.traits.window && tablesFor(model.traits.window.ropeTheta);
   }
 
   async build(): Promise<Graph> {
-    const { layers, vocabulary, width, isTied } = this.model;
+    const { layers, vocabulary, width, isTied, traits } = this.model;
     // A tied matrix may be stored under either of its names.
     const isUnderHead = isTied && !this.weights.has(EMBEDDING) && this.weights.has(HEAD);
     const table = await this.weights.read(isUnderHead ? HEAD : EMBEDDING, [vocabulary, width]);
     const embedding = this.constant(table);
-    let hidden = this.op('Gather', [embedding, this.tokens]);
-    for (let layer = 0; layer < layers; layer++) {
-      hidden = this.residual(hidden, await this.attention(layer, hidden));
-      hidden = this.residual(hidden, await this.mlp(layer, hidden));
-    }
+    const lookup = this.op('Gather', [embedding, this.tokens]);
+    let hidden = this.scale(lookup, traits.scales?.embedding ?? 1);
+    for (let layer = 0; layer < layers; layer++) hidden = await this.layer(layer, hidden);
     const normed = await this.norm('model.norm', hidden, width);
     const head = (await this.ownHead(table)) ?? embedding;
-    this.output('logits', this.matMul(normed, this.transpose(head, [1, 0])));
+    const products = this.matMul(normed, this.transpose(head, [1, 0]));
+    this.output('logits', this.scale(products, traits.scales?.logits ?? 1));
     this.weights.refuseUnread();
     const { outputs } = this.graph;
     return { ...this.graph, outputs: ['logits', ...outputs.slice(0, -1)] };
@@ -88,17 +96,23 @@ class DecoderBuilder extends GraphBuilder {
     return undefined;
   }
 
-  /** What GroupQueryAttention reads of the mask: each row's last index, and the columns. */
-  private attentionLengths(): string[] {
-    const sums = this.op('ReduceSum', [this.mask, this.ints(1)], { keepdims: 0 });
-    const columns = this.op('Gather', [this.shape(this.mask), this.constant(int64Tensor([1], []))]);
-    return [this.sub(sums, this.ints(1)), columns].map((value) =>
-      this.op('Cast', [value], { to: DataType.INT32 }),
-    );
-  }
-
-  private residual(hidden: string, update: string): string {
-    return this.shaped(this.add(this.shaped(hidden), update));
+  private async layer(layer: number, input: string): Promise<string> {
+    const { width, traits } = this.model;
+    const module = `model.layers.${layer}`;
+    const residual = async (hidden: string, update: string, block: string): Promise<string> => {
+      const normed = traits.hasGemmaNorms
+        ? this.normed(update, await this.normWeight(`${module}.post_${block}_layernorm`, width))
+        : update;
+      const scaled = this.shaped(this.scale(normed, traits.scales?.residual ?? 1));
+      return this.shaped(this.add(this.shaped(hidden), scaled));
+    };
+    const x = await this.norm(`${module}.input_layernorm`, input, width);
+    const mixed = await (traits.convolution && traits.kinds?.[layer] === 'conv'
+      ? this.convolution(layer, x, traits.convolution)
+      : this.attention(layer, x));
+    const hidden = await residual(input, mixed, 'attention');
+    const y = await this.norm(`${module}.post_attention_layernorm`, hidden, width);
+    return residual(hidden, await this.mlp(`${module}.mlp`, y), 'feedforward');
   }
 
   /** With the shapes declared, the backward pass need not look for broadcast axes. */
@@ -110,7 +124,18 @@ class DecoderBuilder extends GraphBuilder {
   }
 
   private async norm(module: string, x: string, width: number): Promise<string> {
-    const weight = this.constant(await this.weights.read(`${module}.weight`, [width]));
+    return this.normed(x, await this.normWeight(moduleOf(this.model.modelType, module), width));
+  }
+
+  /** `name` is the checkpoint's own. */
+  private async normWeight(name: string, width: number): Promise<string> {
+    const stored = await this.weights.read(`${name}.weight`, [width]);
+    if (!this.model.traits.hasGemmaNorms) return this.constant(stored);
+    const weights = (numbersOf(stored) ?? []).map((weight) => 1 + weight);
+    return this.constant(floatTensor(weights, [width]));
+  }
+
+  private normed(x: string, weight: string): string {
     const epsilon = { float: this.model.normEpsilon };
     return this.op('SimplifiedLayerNormalization', [x, weight], {
       axis: -1,
@@ -120,11 +145,12 @@ class DecoderBuilder extends GraphBuilder {
   }
 
   private async project(
-    module: string,
+    role: string,
     x: string,
     [inputs, outputs]: number[],
     hasBias: boolean,
   ): Promise<string> {
+    const module = moduleOf(this.model.modelType, role);
     const matrix = await this.weights.read(`${module}.weight`, [outputs, inputs]);
     // An adapter is written for PEFT by this name.
     const name = `/${module.replace(/\.(?!\d)/g, '/')}/MatMul`;
@@ -150,23 +176,39 @@ class DecoderBuilder extends GraphBuilder {
   }
 
   /** [batch, sequence, heads * head size], normalised if the model does so, and rotated. */
-  private async positioned(module: string, x: string, heads: number): Promise<string> {
+  private async positioned(
+    module: string,
+    x: string,
+    heads: number,
+    rotary: string[],
+  ): Promise<string> {
     const { headSize, normsHeads } = this.model;
     if (normsHeads) {
       const normed = await this.norm(module, this.reshape(x, [0, 0, heads, headSize]), headSize);
       x = this.reshape(normed, [0, 0, heads * headSize]);
     }
-    return this.op('RotaryEmbedding', [x, this.positions, ...this.rotary], {}, MICROSOFT);
+    return this.op('RotaryEmbedding', [x, this.positions, ...rotary], {}, MICROSOFT);
   }
 
-  private async attention(layer: number, hidden: string): Promise<string> {
-    const { width, heads, kvHeads, headSize, biases } = this.model;
+  private async attention(layer: number, x: string): Promise<string> {
+    const { width, heads, kvHeads, headSize, biases, traits } = this.model;
+    const window = traits.kinds?.[layer] === 'sliding_attention' ? traits.window : undefined;
+    const rotary = (window && this.windowRotary) ?? this.rotary;
     const module = `model.layers.${layer}.self_attn`;
-    const x = await this.norm(`model.layers.${layer}.input_layernorm`, hidden, width);
     const project = (role: string, count: number): Promise<string> =>
       this.project(`${module}.${role}_proj`, x, [width, count * headSize], biases.queryKeyValue);
-    const query = await this.positioned(`${module}.q_norm`, await project('q', heads), heads);
-    const key = await this.positioned(`${module}.k_norm`, await project('k', kvHeads), kvHeads);
+    const query = await this.positioned(
+      `${module}.q_norm`,
+      await project('q', heads),
+      heads,
+      rotary,
+    );
+    const key = await this.positioned(
+      `${module}.k_norm`,
+      await project('k', kvHeads),
+      kvHeads,
+      rotary,
+    );
     const value = await project('v', kvHeads);
     const parts = [`${layer}.key`, `${layer}.value`];
     const past = parts.map((part) =>
@@ -184,20 +226,56 @@ class DecoderBuilder extends GraphBuilder {
       domain: MICROSOFT,
       inputs: [query, key, value, ...past, ...this.lengths],
       outputs: [attended, ...present],
-      attributes: { num_heads: heads, kv_num_heads: kvHeads },
+      attributes: {
+        num_heads: heads,
+        kv_num_heads: kvHeads,
+        ...(window && { local_window_size: window.size }),
+        ...(traits.scales && { scale: { float: traits.scales.scores } }),
+      },
     });
     this.graph.outputs.push(...present);
     return this.project(`${module}.o_proj`, attended, [heads * headSize, width], biases.output);
   }
 
-  private async mlp(layer: number, hidden: string): Promise<string> {
-    const { width, mlpWidth, biases } = this.model;
-    const module = `model.layers.${layer}.mlp`;
-    const x = await this.norm(`model.layers.${layer}.post_attention_layernorm`, hidden, width);
-    const gate = await this.project(`${module}.gate_proj`, x, [width, mlpWidth], biases.mlp);
-    const up = await this.project(`${module}.up_proj`, x, [width, mlpWidth], biases.mlp);
+  /** Gated before and after. */
+  private async convolution(
+    layer: number,
+    x: string,
+    { taps, hasBias }: NonNullable<Traits['convolution']>,
+  ): Promise<string> {
+    const { width } = this.model;
+    const module = `model.layers.${layer}.conv`;
+    const swapped = (value: string): string => this.transpose(value, [0, 2, 1]);
+    const projected = await this.project(`${module}.in_proj`, x, [width, 3 * width], hasBias);
+    const [before, after, signal] = this.parts(projected, 3, width);
+    const convolved = plainConvolution(this, layer, {
+      input: swapped(this.mul(before, signal)),
+      weight: await this.weights.read(`${module}.conv.weight`, [width, 1, taps]),
+      bias: hasBias ? this.constant(await this.weights.read(`${module}.conv.bias`, [width])) : '',
+    });
+    const gated = this.mul(after, this.shaped(swapped(convolved)));
+    return this.project(`${module}.out_proj`, gated, [width, width], hasBias);
+  }
+
+  private parts(value: string, count: number, width: number): string[] {
+    const sizes = this.ints(...Array<number>(count).fill(width));
+    return this.split(value, sizes, count, 2).map((part) => this.shaped(part, width));
+  }
+
+  private async mlp(module: string, x: string): Promise<string> {
+    const { modelType, width, mlpWidth, biases, traits } = this.model;
+    const roles = [`${module}.gate_proj`, `${module}.up_proj`];
+    const project = (role: string, count: number): Promise<string> =>
+      this.project(role, x, [width, count * mlpWidth], biases.mlp);
+    const [gate, up] =
+      moduleOf(modelType, roles[0]) === moduleOf(modelType, roles[1])
+        ? this.parts(await project(roles[0], 2), 2, mlpWidth)
+        : [await project(roles[0], 1), await project(roles[1], 1)];
     const wide = (value: string): string => this.shaped(value, mlpWidth);
-    const gated = wide(this.mul(wide(this.mul(gate, wide(this.op('Sigmoid', [gate])))), up));
+    const activated = traits.usesGelu
+      ? this.op('FastGelu', [gate], {}, MICROSOFT)
+      : this.mul(gate, wide(this.op('Sigmoid', [gate])));
+    const gated = wide(this.mul(wide(activated), up));
     return this.project(`${module}.down_proj`, gated, [mlpWidth, width], biases.mlp);
   }
 }

@@ -68,8 +68,16 @@ export function producersOf(nodes: readonly Node[]): Map<string, Node> {
   return producers;
 }
 
+/** Operators that may stand between a value and its source without changing an entry. */
+const PASS_THROUGH = ['Identity', 'Cast', 'Reshape'];
+
+export function sourceOf(producers: Map<string, Node>, value: string): string {
+  const node = producers.get(value);
+  return node && PASS_THROUGH.includes(node.op) ? sourceOf(producers, node.inputs[0]) : value;
+}
+
 export const USE_INSTEAD =
-  'Use a float32, float16, q4 or q4f16 export of a Qwen3, Qwen2, Llama or GPT-2 model.';
+  'Use a float32, float16, q4 or q4f16 export of a Qwen3, Qwen2, Llama, Gemma 3, Granite, LFM2 or GPT-2 model.';
 
 /** The refusal of a graph, naming the node at fault and what to use instead. */
 export function untrainable(node: Node, reason: string, advice = USE_INSTEAD): InputError {

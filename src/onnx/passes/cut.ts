@@ -5,20 +5,21 @@ import { GraphBuilder } from '../format/builder.ts';
 import {
   type Graph,
   intAttribute,
-  type Node,
   producersOf,
+  sourceOf,
   subgraph,
   untrainable,
 } from '../format/graph.ts';
 import { type QuantisedMatrix, quantisedMatrix } from '../format/quantised.ts';
 import { DataType, type Tensor, transposed } from '../format/tensor.ts';
+import { type LogitStep, stepsBefore } from './after-head.ts';
 import { asProjection, type StoredMatrix, storedMatrix } from './projection.ts';
 
 /** The trunk's input in place of the embedding lookup: [batch, sequence, width]. */
 export const EMBEDDINGS = 'sr-opsd/embeddings';
 
 export interface CutModel {
-  /** From embeddings to `hidden`, which is its first output, and the key-value cache. */
+  /** From embeddings to `hidden`, which is its first output, and the cache. */
   trunk: Graph;
   /** [batch, sequence, width] */
   hidden: string;
@@ -26,16 +27,10 @@ export interface CutModel {
   vocabulary: number;
   /** [vocabulary, width] */
   head: Tensor | QuantisedMatrix;
+  /** From the head's products to the logits. */
+  afterHead: LogitStep[];
   /** The very object that `head` is when they are tied. A quantised table stays in the trunk. */
   embedding?: Tensor;
-}
-
-/** Operators that may stand between a value and its source without changing an entry. */
-const PASS_THROUGH = ['Identity', 'Cast', 'Reshape'];
-
-function sourceOf(producers: Map<string, Node>, value: string): string {
-  const node = producers.get(value);
-  return node && PASS_THROUGH.includes(node.op) ? sourceOf(producers, node.inputs[0]) : value;
 }
 
 function oriented({ tensor, isTransposed }: StoredMatrix): Tensor {
@@ -44,17 +39,19 @@ function oriented({ tensor, isTransposed }: StoredMatrix): Tensor {
 
 export function cutModel(graph: Graph): CutModel {
   const producers = producersOf(graph.nodes);
-  const headNode = producers.get(sourceOf(producers, 'logits'));
+  const { source: headNode, steps } = stepsBefore(graph, producers, 'logits');
   if (!headNode || !graph.inputs.includes('input_ids')) {
     throw new InputError(
       'This is not a text-generation model: it needs an input named input_ids and an output named logits.',
     );
   }
   const projection = asProjection(graph, producers, headNode);
-  if (!projection || headNode.op === 'Gemm' || headNode.inputs[5]) {
+  // MatMulNBits can add a bias itself.
+  const bias = graph.constants.get(headNode.inputs[5]);
+  if (!projection || headNode.op === 'Gemm' || (headNode.inputs[5] && !bias)) {
     throw untrainable(
       headNode,
-      'makes the logits, but is not a plain product with a constant matrix',
+      'makes the logits, but is not a product with a constant matrix, nor a scale, bias or soft cap of one',
     );
   }
   const headMatrix = storedMatrix(graph, producers, headNode.inputs[1]);
@@ -90,6 +87,7 @@ export function cutModel(graph: Graph): CutModel {
     width: projection.inputWidth,
     vocabulary: projection.outputWidth,
     head,
+    afterHead: bias ? [{ op: 'Add', operand: bias }, ...steps] : steps,
     embedding,
   };
 }

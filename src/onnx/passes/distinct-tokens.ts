@@ -3,6 +3,7 @@
 import { GraphBuilder } from '../format/builder.ts';
 import type { Graph, Node } from '../format/graph.ts';
 import { DataType } from '../format/tensor.ts';
+import { LEFT_PADDED } from './attention-bias.ts';
 import type { CutModel } from './cut.ts';
 
 /** int32 [rows, columns]: the distinct token in each slot of the padded batch. */
@@ -15,11 +16,14 @@ const TOKEN_INPUTS = 3;
 
 const isAttention = ({ op }: Node): boolean => op === 'GroupQueryAttention';
 const describesBatch = (input: string): boolean =>
-  input === 'attention_mask' || input.startsWith('past_key_values');
+  input === 'attention_mask' ||
+  input.startsWith('past_key_values') ||
+  input.startsWith(LEFT_PADDED);
 
 /**
  * Whether the mask and the cache reach attention alone, and tokens reach none of its other inputs.
- * In a graph that can decode a token at a time, nothing else can then look at another position.
+ * In a graph that can decode a token at a time, nothing else can then look at another position,
+ * but for convolutions, which are told where each token's predecessors are.
  */
 function onlyAttentionMixes({ nodes, inputs }: Graph): boolean {
   const ofBatch = new Set(inputs.filter(describesBatch));

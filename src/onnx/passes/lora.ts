@@ -44,6 +44,18 @@ function addToMatrix(builder: GraphBuilder, node: Node, site: LoraSite): void {
   builder.push({ ...node, inputs: [site.input, adapted] });
 }
 
+/**
+ * Some exports declare wrong shapes, which the runtime passes over inside a graph. But these values
+ * become inputs of the backward pass, where it would not.
+ */
+function forgetWrongShapes({ graph: { types } }: GraphBuilder, site: LoraSite): void {
+  const widths = { [site.input]: site.inputWidth, [site.output]: site.outputWidth };
+  for (const [value, width] of Object.entries(widths)) {
+    const declared = types.get(value)?.dims?.at(-1);
+    if (typeof declared === 'number' && declared !== width) types.delete(value);
+  }
+}
+
 /** A plain matrix of at most `largestMerged` entries takes the adapter into itself. */
 export function insertLora(
   trunk: Graph,
@@ -64,6 +76,7 @@ export function insertLora(
     const a = builder.input(builder.freshName('a'), DataType.FLOAT, [inputWidth, 'lora_rank']);
     const b = builder.input(builder.freshName('b'), DataType.FLOAT, ['lora_rank', outputWidth]);
     const site = { name: node.name || output, inputWidth, outputWidth, a, b, input, output };
+    forgetWrongShapes(builder, site);
     const merges = node.op === 'MatMul' && inputWidth * outputWidth <= largestMerged;
     (merges ? addToMatrix : addBranch)(builder, node, site);
     sites.push(site);

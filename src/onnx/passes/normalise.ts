@@ -15,6 +15,8 @@ export const MAX_POSITIONS = 4096;
 
 const OLDEST_OPSET = 13;
 const INTEGER_ARITHMETIC = /^(DynamicQuantize|QLinear|MatMulInteger|QuantizeLinear|QAttention)/;
+const RECURRENT = /^(Scan|LinearAttention|GatedDeltaNet|RNN|GRU|LSTM)$/;
+const EXPERTS = /^Q?MoE$/;
 
 function refuseNode(node: Node): void {
   if (INTEGER_ARITHMETIC.test(node.op)) {
@@ -24,7 +26,11 @@ function refuseNode(node: Node): void {
       'Use model_q4.onnx, model_q4f16.onnx, model_fp16.onnx or model.onnx instead.',
     );
   }
-  if (['If', 'Loop', 'Scan'].includes(node.op)) {
+  if (RECURRENT.test(node.op))
+    throw untrainable(node, 'is a recurrent layer, which is not implemented');
+  if (EXPERTS.test(node.op))
+    throw untrainable(node, 'is a mixture of experts, which is not implemented');
+  if (['If', 'Loop'].includes(node.op)) {
     throw untrainable(
       node,
       'is control flow',
@@ -43,6 +49,13 @@ function inCurrentOpset(builder: GraphBuilder, node: Node): Node {
     return { ...node, attributes: { ...node.attributes, num_outputs: node.outputs.length } };
   }
   return node;
+}
+
+/** The builder's graphs for a CPU keep a window's keys in a ring. Ours keep every key in its place. */
+function withoutRingCache(node: Node): Node {
+  const attributes = { ...node.attributes };
+  delete attributes.sliding_window_cache;
+  return { ...node, attributes };
 }
 
 function rotaryTables(node: Node): string[] {
@@ -68,7 +81,7 @@ export function normalise(original: Graph, positions = MAX_POSITIONS): Graph {
   const builder = new GraphBuilder('normalise', { ...graph, opsets, nodes: [] });
   const { constants } = builder.graph;
   for (const node of graph.nodes) {
-    builder.push(withoutFusedNorms(builder, inCurrentOpset(builder, node)));
+    builder.push(withoutFusedNorms(builder, withoutRingCache(inCurrentOpset(builder, node))));
     for (const name of rotaryTables(node)) {
       const table = constants.get(name);
       if (table && table.dims[0] > positions) {

@@ -7,14 +7,28 @@ import {
   type Node,
   untrainable,
 } from '../format/graph.ts';
-import { DataType } from '../format/tensor.ts';
+import { DataType, int64Tensor } from '../format/tensor.ts';
 
+/** Low enough to vanish in a softmax; WebGPU need not handle an infinity. */
+export const MASKED = -1e30;
+
+export const BIAS_INPUT = 10;
 const QUERY_NORM = 14;
 const KEY_NORM = 15;
 
 export function headCounts(node: Node): { heads: number; kvHeads: number } {
   const heads = intAttribute(node, 'num_heads', 0);
   return { heads, kvHeads: intAttribute(node, 'kv_num_heads', heads) };
+}
+
+/** What GroupQueryAttention reads of the mask: each row's last index, and the columns. */
+export function attentionLengths(builder: GraphBuilder, mask: string): string[] {
+  const sums = builder.op('ReduceSum', [mask, builder.ints(1)], { keepdims: 0 });
+  const second = builder.constant(int64Tensor([1], []));
+  const columns = builder.op('Gather', [builder.shape(mask), second]);
+  return [builder.sub(sums, builder.ints(1)), columns].map((value) =>
+    builder.op('Cast', [value], { to: DataType.INT32 }),
+  );
 }
 
 /** Query, key and value, each [batch, sequence, its heads * head size], packed or not. */
@@ -33,6 +47,36 @@ export function scoreScale(builder: GraphBuilder, node: Node, headSize: string):
   if (given) return builder.scalar(given);
   const root = builder.op('Sqrt', [builder.op('Cast', [headSize], { to: DataType.FLOAT })]);
   return builder.op('Reciprocal', [root]);
+}
+
+/** The scores under the node's soft cap, if it has one. A bias is added after this. */
+export function softCapped(builder: GraphBuilder, node: Node, scores: string): string {
+  const cap = floatAttribute(node, 'softcap', 0);
+  return cap ? builder.scale(builder.op('Tanh', [builder.scale(scores, 1 / cap)]), cap) : scores;
+}
+
+/** How many keys a query sees, its own among them. */
+export function windowOf(node: Node): number {
+  const size = intAttribute(node, 'local_window_size', -1);
+  return size > 0 ? size : Infinity;
+}
+
+/** 0 for a key in the window. `distances` are from each key's position to its query's, as floats. */
+export function windowBias(builder: GraphBuilder, node: Node, distances: string): string {
+  const beyond = builder.sub(distances, builder.scalar(windowOf(node) - 1));
+  return builder.scale(builder.op('Relu', [beyond]), MASKED);
+}
+
+/** 0 where a query may see a key. Both are positions as floats, and broadcast against each other. */
+export function visibilityBias(
+  builder: GraphBuilder,
+  node: Node,
+  queries: string,
+  keys: string,
+): string {
+  const causal = builder.scale(builder.op('Relu', [builder.sub(keys, queries)]), MASKED);
+  if (windowOf(node) === Infinity) return causal;
+  return builder.add(causal, windowBias(builder, node, builder.sub(queries, keys)));
 }
 
 /** The rotation that the node applies itself, if any, or its inverse. Positions are [batch, sequence]. */

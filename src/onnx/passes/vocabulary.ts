@@ -3,6 +3,7 @@ import { GraphBuilder } from '../format/builder.ts';
 import { type Graph, MICROSOFT, subgraph } from '../format/graph.ts';
 import { type QuantisedMatrix, quantisedRows, TRANSPOSED_N_BITS } from '../format/quantised.ts';
 import { DataType, sliceRows, type Tensor } from '../format/tensor.ts';
+import { applySteps, gradientBeforeSteps } from './after-head.ts';
 import type { CutModel } from './cut.ts';
 
 /** Each function's input and output. The first axis of all is the number of rows. */
@@ -11,6 +12,9 @@ export const VOCABULARY_FUNCTIONS = {
   logits: { input: 'hidden', output: 'logits' },
   transpose: { input: 'logit_gradient', output: 'hidden_gradient' },
 } as const;
+
+/** [rows, width]: where the logits are soft-capped, the transpose computes them again from this. */
+export const CAPPED_HIDDEN = 'capped_hidden';
 
 export type Range = [start: number, end: number];
 
@@ -36,20 +40,17 @@ function rowRanges(rows: number, rowsPerChunk: number): Range[] {
   ]);
 }
 
-function timesQuantised(
+/** Writes products with the matrix, in either direction. */
+function quantisedProduct(
   builder: GraphBuilder,
-  op: string,
-  left: string,
   matrix: QuantisedMatrix,
-): string {
+): (op: string, left: string) => string {
   const { values, scales, zeroPoints, bits, blockSize, inputWidth } = matrix;
-  const weights = [values, scales, ...(zeroPoints ? [zeroPoints] : [])];
-  return builder.op(
-    op,
-    [left, ...weights.map((tensor) => builder.constant(tensor))],
-    { K: inputWidth, N: values.dims[0], bits, block_size: blockSize },
-    MICROSOFT,
+  const weights = [values, scales, ...(zeroPoints ? [zeroPoints] : [])].map((tensor) =>
+    builder.constant(tensor),
   );
+  const attributes = { K: inputWidth, N: values.dims[0], bits, block_size: blockSize };
+  return (op, left) => builder.op(op, [left, ...weights], attributes, MICROSOFT);
 }
 
 /**
@@ -64,39 +65,44 @@ export function planVocabulary(
   favoursSpeed: boolean,
 ): VocabularyPlan {
   const { embed, logits, transpose } = VOCABULARY_FUNCTIONS;
-  const { head, embedding, width, vocabulary } = model;
+  const { head, afterHead, embedding, width, vocabulary } = model;
   const builder = new GraphBuilder('vocabulary');
   const rowsPerChunk = Math.max(1, Math.floor(((favoursSpeed ? 8 : 1) * chunkBytes) / (4 * width)));
   const ranges = rowRanges(vocabulary, rowsPerChunk);
   const chunksOf = (matrix: Tensor, rows: Range[]): string[] =>
     rows.map((range) => builder.constant(sliceRows(matrix, ...range)));
 
-  const hidden = builder.input(logits.input, DataType.FLOAT, [null, width]);
-  const gradient = builder.input(transpose.input, DataType.FLOAT, [null, vocabulary]);
+  let headChunks: string[] = [];
+  let forward: (hidden: string) => string[];
+  let backward: (gradients: string[]) => string[];
+  if ('bits' in head) {
+    const parts = ranges.map((range) => quantisedProduct(builder, quantisedRows(head, ...range)));
+    forward = (hidden) => parts.map((times) => times('MatMulNBits', hidden));
+    backward = (gradients) => parts.map((times, at) => times(TRANSPOSED_N_BITS, gradients[at]));
+  } else {
+    headChunks = chunksOf(head, ranges);
+    forward = (hidden) =>
+      headChunks.map((chunk) => builder.op('Gemm', [hidden, chunk], { transB: 1 }));
+    backward = (gradients) => headChunks.map((chunk, at) => builder.matMul(gradients[at], chunk));
+  }
+  const productsOf = (input: string): string =>
+    builder.concat(forward(builder.input(input, DataType.FLOAT, [null, width])), 1);
+
+  const gradient = gradientBeforeSteps(
+    builder,
+    afterHead,
+    builder.input(transpose.input, DataType.FLOAT, [null, vocabulary]),
+    () => productsOf(CAPPED_HIDDEN),
+  );
   // Not one Split, which would bind more buffers than a GPU may allow.
   const gradients = ranges.map(([start, end]) =>
     ranges.length > 1
       ? builder.op('Slice', [gradient, builder.ints(start), builder.ints(end), builder.ints(1)])
       : gradient,
   );
-
-  let headChunks: string[] = [];
-  let logitParts: string[];
-  let gradientParts: string[];
-  if ('bits' in head) {
-    const parts = ranges.map((range) => quantisedRows(head, ...range));
-    logitParts = parts.map((part) => timesQuantised(builder, 'MatMulNBits', hidden, part));
-    gradientParts = parts.map((part, chunk) =>
-      timesQuantised(builder, TRANSPOSED_N_BITS, gradients[chunk], part),
-    );
-  } else {
-    headChunks = chunksOf(head, ranges);
-    logitParts = headChunks.map((chunk) => builder.op('Gemm', [hidden, chunk], { transB: 1 }));
-    gradientParts = headChunks.map((chunk, index) => builder.matMul(gradients[index], chunk));
-  }
   const outputs = [
-    builder.output(logits.output, builder.concat(logitParts, 1)),
-    builder.output(transpose.output, builder.sum(gradientParts)),
+    builder.output(logits.output, applySteps(builder, afterHead, productsOf(logits.input))),
+    builder.output(transpose.output, builder.sum(backward(gradients))),
   ];
 
   const embeddingChunks = rowRanges(embedding?.dims[0] ?? 0, rowsPerChunk);

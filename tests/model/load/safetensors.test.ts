@@ -47,6 +47,13 @@ describe('a configuration', () => {
     [{ quantization_config: { quant_method: 'gptq' } }, /quantization_config/],
     [{ architectures: ['LlamaForSequenceClassification'] }, /LlamaForSequenceClassification/],
     [{ model_type: 'gemma3' }, /model_type "gemma3"/],
+    [{ model_type: 'gemma3_text', final_logit_softcapping: 30 }, /final_logit_softcapping 30/],
+    [{ model_type: 'gemma3_text', rope_scaling: { rope_type: 'linear' } }, /rope scaling.*linear/],
+    [
+      { model_type: 'granitemoehybrid', layer_types: ['attention'] },
+      /position_embedding_type null/,
+    ],
+    [{ model_type: 'lfm2', layer_types: ['conv'] }, /1 layer_types for 30 layers/],
     [{ head_dim: 20 }, /head_dim of 20/],
     [{ hidden_size: '576' }, /wrong at hidden_size/],
   ])('with %j is refused by name', (changes, message) => {
@@ -64,6 +71,22 @@ describe('a configuration', () => {
     expect([{}, { rope_theta: 5 }, { rope_parameters: { rope_theta: 7 } }].map(thetaOf)).toEqual([
       10_000, 5, 7,
     ]);
+  });
+
+  test('of Gemma 3 or LFM2 may be in the form of transformers 4', () => {
+    const older = (changes) => readArchitecture({ ...SMOLLM2, num_hidden_layers: 3, ...changes });
+    const gemma = { model_type: 'gemma3_text', sliding_window_pattern: 3, rope_local_base_freq: 9 };
+    expect(older(gemma)).toMatchObject({
+      ropeTheta: 1e6,
+      traits: {
+        kinds: ['sliding_attention', 'sliding_attention', 'full_attention'],
+        window: { ropeTheta: 9 },
+      },
+    });
+    expect(older({ model_type: 'lfm2', full_attn_idxs: [1], block_ff_dim: 6656 })).toMatchObject({
+      mlpWidth: 4608,
+      traits: { kinds: ['conv', 'full_attention', 'conv'] },
+    });
   });
 
   test('gives the counts that the menu has', () => {

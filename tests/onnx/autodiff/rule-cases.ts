@@ -77,7 +77,7 @@ function quantised(bits, K, hasZeroPoints) {
 }
 
 /** Two rows of three tokens, with four query heads and two key heads of size 16. */
-function groupQuery(detail, { packed = false, attributes = {}, rotaryHalf = 0 }) {
+function groupQuery(detail, { packed = false, attributes = {}, rotaryHalf = 0, bias = undefined }) {
   return contrib(
     'GroupQueryAttention',
     detail,
@@ -88,6 +88,7 @@ function groupQuery(detail, { packed = false, attributes = {}, rotaryHalf = 0 })
       int32([2, 2], [2]),
       int32([3], []),
       ...(rotaryHalf ? rotaryTables(8, rotaryHalf) : []),
+      ...(bias ? [null, null, null, bias] : []),
     ],
     { num_heads: 4, kv_num_heads: 2, do_rotary: Number(rotaryHalf > 0), ...attributes },
     ['y', 'unused-key', 'unused-value'],
@@ -215,5 +216,11 @@ export const RULE_CASES = [
   contrib('MultiHeadAttention', 'causal', qkv(), { num_heads: 2, unidirectional: 1 }),
   contrib('MultiHeadAttention', 'an additive mask', [...qkv(), null, null, frozen(2, 2, 3, 3)], {
     num_heads: 2,
+  }),
+  groupQuery('a sliding window', { attributes: { local_window_size: 2 } }),
+  groupQuery('a bias for each head', { bias: frozen(2, 4, 3, 3) }),
+  groupQuery('a soft cap, and one bias for all', {
+    bias: frozen(1, 1, 3, 3),
+    attributes: { softcap: { float: 1.5 } },
   }),
 ];

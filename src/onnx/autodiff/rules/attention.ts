@@ -4,22 +4,41 @@ import type { GraphBuilder } from '../../format/builder.ts';
 import { floatAttribute, intAttribute, type Node, untrainable } from '../../format/graph.ts';
 import { DataType } from '../../format/tensor.ts';
 import {
+  BIAS_INPUT,
   fusedRotation,
   headCounts,
   scoreScale,
   separateInputs,
+  softCapped,
+  visibilityBias,
 } from '../../passes/packed-attention.ts';
 import { softmaxGradient } from './activations.ts';
 import type { GradientRule, RuleContext, Rules } from './rule.ts';
 
-/** Low enough to vanish in a softmax; WebGPU need not handle an infinity. */
-export const MASKED = -1e30;
-
 /** [groups * sequence, sequence]: 0 where a query may see a key. */
-function causalBias(builder: GraphBuilder, length: string, groups: number): string {
+function causalBias(builder: GraphBuilder, node: Node, length: string, groups: number): string {
   const keys = builder.op('Cast', [builder.range(length)], { to: DataType.FLOAT });
   const queries = builder.reshape(builder.op('Tile', [keys, builder.ints(groups)]), [-1, 1]);
-  return builder.scale(builder.op('Relu', [builder.sub(keys, queries)]), MASKED);
+  return visibilityBias(builder, node, queries, keys);
+}
+
+/** From [batch or 1, heads or 1, sequence, sequence] to the shape of the stacked scores. */
+function stackedBias(builder: GraphBuilder, node: Node, bias: string, length: string): string {
+  const { heads, kvHeads } = headCounts(node);
+  if (heads === kvHeads) return bias;
+  const full = builder.op('Expand', [
+    bias,
+    builder.concat([builder.ints(1, heads), length, length], 0),
+  ]);
+  return builder.reshape(full, builder.concat([builder.ints(0, kvHeads, -1), length], 0));
+}
+
+/** The slope of y = cap * tanh(x / cap) is 1 - (y / cap)². */
+function throughSoftCap(builder: GraphBuilder, node: Node, y: string, gradient: string): string {
+  const cap = floatAttribute(node, 'softcap', 0);
+  if (!cap) return gradient;
+  const lost = builder.scale(builder.mul(y, y), 1 / cap ** 2);
+  return builder.mul(gradient, builder.sub(builder.scalar(1), lost));
 }
 
 /**
@@ -48,12 +67,14 @@ function attentionGradients(
   const query = regrouped(byHead(builder.mul(inputs[0], scale), heads), kvHeads);
   const outputGradient = regrouped(byHead(gradient, heads), kvHeads);
 
-  const scores = [builder.matMul(query, swapLast(key))];
-  if (bias) scores.push(bias);
-  if (causal) scores.push(causalBias(builder, builder.size(key, 2), heads / kvHeads));
+  const capped = softCapped(builder, node, builder.matMul(query, swapLast(key)));
+  const scores = [capped];
+  if (bias) scores.push(stackedBias(builder, node, bias, builder.size(key, 2)));
+  if (causal) scores.push(causalBias(builder, node, builder.size(key, 2), heads / kvHeads));
   const weights = builder.op('Softmax', [builder.sum(scores)], { axis: -1 });
   const weightGradient = builder.matMul(outputGradient, swapLast(value));
-  const scoreGradient = softmaxGradient(builder, weights, weightGradient, -1);
+  const cappedGradient = softmaxGradient(builder, weights, weightGradient, -1);
+  const scoreGradient = throughSoftCap(builder, node, capped, cappedGradient);
   return [
     builder.mul(joined(regrouped(builder.matMul(scoreGradient, key), heads)), scale),
     joined(builder.matMul(swapLast(scoreGradient), query)),
@@ -69,10 +90,7 @@ function refuseExtras(node: Node, extras: Record<string, unknown>): void {
 const groupQueryAttention: GradientRule = (context) => {
   const { builder, node } = context;
   refuseExtras(node, {
-    'a sliding window': intAttribute(node, 'local_window_size', -1) > 0,
-    'soft-capped scores': floatAttribute(node, 'softcap', 0),
     'a smoothed softmax': intAttribute(node, 'smooth_softmax', 0) > 0,
-    'an attention bias': node.inputs[10],
     'attention sinks': node.inputs[11],
     'a quantised cache': node.inputs[12],
   });
@@ -87,7 +105,8 @@ const groupQueryAttention: GradientRule = (context) => {
     ];
   };
   const inputs = rotated(separateInputs(builder, node), false);
-  const gradients = rotated(attentionGradients(context, inputs, { causal: true }), true);
+  const bias = node.inputs[BIAS_INPUT];
+  const gradients = rotated(attentionGradients(context, inputs, { causal: true, bias }), true);
   return node.inputs[1]
     ? gradients.map((part) => () => part)
     : [() => builder.concat(gradients, 2)];

@@ -1,4 +1,5 @@
 import { type ReactNode, useId, useState } from 'react';
+import { lastName } from '../../../../../hub/layout.ts';
 import { formatBytes } from '../../../../../hub/sizes.ts';
 import { missingBytes, type Variant } from '../../../../../hub/variants.ts';
 import { gibibytes } from '../../../../../model/load/memory.ts';
@@ -10,10 +11,12 @@ import type { Outcome } from '../../../../use-async.ts';
 import type { Offer } from './surveys.ts';
 
 function factsOf(variant: Variant): string {
-  const { bytes, cachedBytes, memoryBytes, embeddingValues, checkpoint, precision } = variant;
+  const { bytes, cachedBytes, memoryBytes, embeddingValues, checkpoint, precision, embedding } =
+    variant;
   const cached = cachedBytes === bytes ? 'cached' : `${formatBytes(cachedBytes ?? 0)} cached`;
   return [
     bytes > 0 ? formatBytes(bytes) : 'size unknown',
+    embedding && `with ${lastName(embedding.path)}`,
     cachedBytes && cached,
     checkpoint &&
       (precision === 'float32' ? 'float32' : `quantised to ${precision.slice(1)} bits on load`),
@@ -57,6 +60,14 @@ function Choice({ offer }: { offer: Offer }): ReactNode {
     noteMemory(address, memoryBytes);
     chooseModel(address);
   };
+  const unsupported = variants.find((variant) => variant.unsupported)?.unsupported;
+  if (unsupported && !chosen) {
+    return (
+      <Notice tone="error" title="No export of this model can be trained here.">
+        {unsupported}
+      </Notice>
+    );
+  }
   return (
     <>
       <div className="variants" role="radiogroup" aria-label="Export">
