@@ -5,12 +5,12 @@ import { InputError, messageOf } from '../common/errors.ts';
 import { interruptionPoint } from '../common/interrupt.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import { readRecord, type RunRecord } from './record.ts';
-import type { SavedRun } from './saved-run.ts';
+import type { EarlierCheckpoint, SavedRun } from './saved-run.ts';
 
 const NAME = 'sr-opsd-runs';
 const VERSION = 1;
 const RUNS = 'runs';
-/** By the run's id. */
+/** The latest by the run's id, and earlier ones by [id, step]. */
 const CHECKPOINTS = 'checkpoints';
 /** By their fingerprint, on which the runs have an index of this name. */
 const QUESTIONS = 'questions';
@@ -20,6 +20,8 @@ export interface Unreadable {
   id: string;
   problem: string;
 }
+
+const earlierOf = (id: string): IDBKeyRange => IDBKeyRange.bound([id, 0], [id, Infinity]);
 
 let connection: Promise<IDBPDatabase> | undefined;
 
@@ -78,6 +80,12 @@ export async function loadRuns(): Promise<{ records: RunRecord[]; unreadable: Un
 }
 
 /** Undefined when there is no such run. */
+export async function loadRecord(id: string): Promise<RunRecord | undefined> {
+  const stored = await using((database): Promise<unknown> => database.get(RUNS, id));
+  return stored === undefined ? undefined : readRecord(stored, `Saved run ${id}`);
+}
+
+/** Undefined when there is no such run. */
 export async function loadRun(id: string): Promise<SavedRun | undefined> {
   const stored = await using(async (database) => {
     const transaction = database.transaction(STORES);
@@ -86,7 +94,13 @@ export async function loadRun(id: string): Promise<SavedRun | undefined> {
     const record = await get<RunRecord>(RUNS, id);
     const checkpoint = await get<Uint8Array>(CHECKPOINTS, id);
     const data = await get<QuestionSets>(QUESTIONS, record?.dataFingerprint ?? '');
-    return { record, checkpoint, data };
+    const earlier: EarlierCheckpoint[] = [];
+    for await (const { key, value } of transaction
+      .objectStore(CHECKPOINTS)
+      .iterate(earlierOf(id))) {
+      earlier.push({ step: (key as [string, number])[1], checkpoint: value as Uint8Array });
+    }
+    return { record, checkpoint, earlier, data };
   });
   return stored.record && { ...stored, record: readRecord(stored.record, `Saved run ${id}`) };
 }
@@ -106,10 +120,18 @@ function writing(
   });
 }
 
-export async function storeRun({ record, checkpoint, data }: SavedRun): Promise<void> {
+export async function storeRun(run: SavedRun): Promise<void> {
+  const { record, checkpoint, earlier = [], data } = run;
   await writing(async (transaction) => {
     await transaction.objectStore(RUNS).put(record);
-    if (checkpoint) await transaction.objectStore(CHECKPOINTS).put(checkpoint, record.id);
+    const checkpoints = transaction.objectStore(CHECKPOINTS);
+    if (checkpoint) await checkpoints.put(checkpoint, record.id);
+    // An earlier checkpoint never changes, so each is written once.
+    const keys = (await checkpoints.getAllKeys(earlierOf(record.id))) as [string, number][];
+    const stale = new Set(keys.map(([, step]) => step));
+    const added = earlier.filter(({ step }) => !stale.delete(step));
+    for (const step of stale) await checkpoints.delete([record.id, step]);
+    for (const each of added) await checkpoints.put(each.checkpoint, [record.id, each.step]);
     const [questions, key] = [transaction.objectStore(QUESTIONS), record.dataFingerprint];
     if (data && key && (await questions.count(key)) === 0) await questions.put(data, key);
   });
@@ -118,7 +140,13 @@ export async function storeRun({ record, checkpoint, data }: SavedRun): Promise<
 export async function eraseRuns(ids: string[]): Promise<void> {
   await writing(async (transaction) => {
     const [runs, checkpoints, questions] = STORES.map((name) => transaction.objectStore(name));
-    await Promise.all(ids.flatMap((id) => [runs.delete(id), checkpoints.delete(id)]));
+    await Promise.all(
+      ids.flatMap((id) => [
+        runs.delete(id),
+        checkpoints.delete(id),
+        checkpoints.delete(earlierOf(id)),
+      ]),
+    );
     for (const key of await questions.getAllKeys()) {
       if ((await runs.index(QUESTIONS).count(key)) === 0) await questions.delete(key);
     }

@@ -22,6 +22,14 @@ export interface RunContext {
   devices: DeviceReport;
 }
 
+/** Where a branch left the run that it was made from. */
+export interface Fork {
+  /** The first step that the branch took itself. */
+  step: number;
+  /** The earlier values of the settings that changed there, but for alpha and rho. */
+  before: Partial<RunConfig>;
+}
+
 export interface RunRecord extends RunContext {
   format: typeof FORMAT;
   version: typeof VERSION;
@@ -38,6 +46,10 @@ export interface RunRecord extends RunContext {
   seconds: number;
   /** Where its earlier steps ran, if it was resumed on another kind of device. */
   earlierDevices?: { untilStep: number; devices: DeviceReport }[];
+  /** In a branch, in order of step. `config` is that after the last of them. */
+  forks?: Fork[];
+  /** What a run and all its branches share: the first one's id. Absent means its own. */
+  family?: string;
 }
 
 /** A run that diverges has NaN and infinities, which JSON writes as null. */
@@ -98,6 +110,12 @@ const bodySchema = z.looseObject({
   dataFingerprint: z.string().nullable(),
   devices: devicesSchema,
   earlierDevices: z.array(z.object({ untilStep: z.int(), devices: devicesSchema })).optional(),
+  forks: z
+    .array(
+      z.looseObject({ step: z.int().nonnegative(), before: z.record(z.string(), z.unknown()) }),
+    )
+    .optional(),
+  family: z.string().optional(),
   metrics: z
     .array(stepSchema)
     .min(1)
@@ -121,6 +139,7 @@ export function readRecord(value: unknown, name: string): RunRecord {
   }
   try {
     const config = resolveConfig(body.data.config);
+    for (const { before } of body.data.forks ?? []) resolveConfig({ ...config, ...before });
     return { ...body.data, format: FORMAT, version: VERSION, config };
   } catch (error) {
     throw new InputError(`${name} has settings that cannot be used: ${messageOf(error)}`);

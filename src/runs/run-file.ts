@@ -9,7 +9,7 @@ import { questionSetsSchema } from '../tasks/question-schema.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import { decodeCheckpoint } from '../train/checkpoint.ts';
 import { readRecord } from './record.ts';
-import { nextStep, type SavedRun } from './saved-run.ts';
+import { type EarlierCheckpoint, nextStep, type SavedRun } from './saved-run.ts';
 
 export const RUN_FILE_EXTENSION = '.sropsd';
 export const LARGEST_RUN_BYTES = 2 ** 31 - 1;
@@ -22,6 +22,8 @@ const ENTRIES = {
   checkpoint: 'checkpoint.safetensors',
   data: 'questions.json',
 };
+
+const EARLIER = /^earlier\/([1-9]\d{0,14})\.safetensors$/;
 
 const headerSchema = z.object({ format: z.literal(FORMAT), version: z.int().positive() });
 const hashesSchema = z.object({ sha256: z.record(z.string(), z.string()) });
@@ -44,6 +46,9 @@ export async function writeRunFile(run: SavedRun): Promise<Uint8Array<ArrayBuffe
     ...(run.checkpoint && { [ENTRIES.checkpoint]: run.checkpoint }),
     ...(run.data && { [ENTRIES.data]: jsonBytes(run.data) }),
   };
+  for (const { step, checkpoint } of run.earlier ?? []) {
+    entries[`earlier/${step}.safetensors`] = checkpoint;
+  }
   const sha256: Record<string, string> = {};
   for (const [name, bytes] of Object.entries(entries)) sha256[name] = await hashOf(bytes);
   const manifest = jsonBytes({ format: FORMAT, version: VERSION, sha256 });
@@ -61,7 +66,7 @@ function unzip(file: Uint8Array, name: string): Record<string, Uint8Array | unde
     return unzipSync(file, {
       filter(entry) {
         if (entry.originalSize > LARGEST_RUN_BYTES) throw new Error('an entry is over 2 GB');
-        return known.includes(entry.name);
+        return known.includes(entry.name) || EARLIER.test(entry.name);
       },
     });
   } catch (error) {
@@ -82,7 +87,8 @@ async function checkedEntries(file: Uint8Array, name: string): Promise<Map<strin
   }
   const hashes = hashesSchema.safeParse(manifest).data?.sha256 ?? {};
   const checked = new Map<string, Uint8Array>();
-  for (const entry of Object.values(ENTRIES)) {
+  const earlier = Object.keys(hashes).filter((entry) => EARLIER.test(entry));
+  for (const entry of [...Object.values(ENTRIES), ...earlier]) {
     const bytes = entries[entry];
     if (!bytes && !hashes[entry]) continue;
     if (!bytes) throw damaged(name, `${entry} is missing`);
@@ -100,6 +106,20 @@ function readData(bytes: Uint8Array | undefined, name: string): QuestionSets {
   return data as QuestionSets;
 }
 
+function readEarlier(
+  entries: Map<string, Uint8Array>,
+  latest: number,
+  name: string,
+): EarlierCheckpoint[] {
+  const earlier = [...entries].flatMap(([entry, checkpoint]) => {
+    if (!EARLIER.test(entry)) return [];
+    const { step } = decodeCheckpoint(checkpoint);
+    if (step < latest && entry === `earlier/${step}.safetensors`) return [{ step, checkpoint }];
+    throw damaged(name, `${entry} is of another step`);
+  });
+  return earlier.sort((a, b) => a.step - b.step);
+}
+
 /** Also reads a bare record, as a study's folder holds them. `name` is for messages. */
 export async function readRunFile(file: Uint8Array, name: string): Promise<SavedRun> {
   const isZip = file[0] === 0x50 && file[1] === 0x4b;
@@ -112,9 +132,11 @@ export async function readRunFile(file: Uint8Array, name: string): Promise<Saved
     throw damaged(name, 'its checkpoint and its metrics are of different steps');
   }
   const hasData = record.dataFingerprint !== null;
+  const earlier = readEarlier(entries, nextStep(record.metrics), name);
   return {
     record,
     checkpoint,
+    ...(earlier.length > 0 && { earlier }),
     ...(hasData && { data: readData(entries.get(ENTRIES.data), name) }),
   };
 }

@@ -6,10 +6,18 @@ import { alphaSetting, type StepMetrics } from '../train/report/report.ts';
 import { contextKey } from './identity.ts';
 import type { RunContext, RunRecord } from './record.ts';
 
+export interface EarlierCheckpoint {
+  /** It holds the student that was scored at this step. */
+  step: number;
+  checkpoint: Uint8Array;
+}
+
 export interface SavedRun {
   record: RunRecord;
   /** From `encodeCheckpoint`, after the record's last step. A study's runs have none. */
   checkpoint?: Uint8Array;
+  /** To branch from, in order of step. */
+  earlier?: EarlierCheckpoint[];
   /** Absent when the task generates the questions. */
   data?: QuestionSets;
 }

@@ -15,7 +15,7 @@ import type { StepTracker } from './report/progress.ts';
 import type { Evaluation } from './report/report.ts';
 
 /** The teacher's accuracy is a side figure, and gets no more samples of a question than this. */
-const TEACHER_SAMPLES = 4;
+export const TEACHER_SAMPLES = 4;
 
 const share = (flags: boolean[]): number => mean(flags.map(Number));
 

@@ -45,6 +45,19 @@ test('what is written is read back', async () => {
   expect(decodeCheckpoint(read.checkpoint)).toEqual({ ...state, vectors });
 });
 
+test('earlier checkpoints are read back, and one that is lost or misnamed is refused', async () => {
+  const at = (step) => encodeCheckpoint({ ...state, step, vectors });
+  const run = { ...small, earlier: [1, 2].map((step) => ({ step, checkpoint: at(step) })) };
+  const file = await writeRunFile(run);
+  expect(await readRunFile(file, 'it')).toEqual(run);
+  const lost = unzipSync(file, { filter: ({ name }) => name !== 'earlier/2.safetensors' });
+  await expect(readRunFile(zipSync(lost), 'it')).rejects.toThrow(
+    'earlier/2.safetensors is missing',
+  );
+  const misnamed = await writeRunFile({ ...small, earlier: [{ step: 1, checkpoint: at(2) }] });
+  await expect(readRunFile(misnamed, 'it')).rejects.toThrow('is of another step');
+});
+
 test('a bare record opens, with no checkpoint', async () => {
   const { record } = small;
   expect(await readRunFile(strToU8(JSON.stringify(record)), 'it')).toEqual({ record });

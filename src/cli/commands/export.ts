@@ -14,14 +14,16 @@ interface Flags {
   peft?: string;
   onnx?: string;
   csv?: string;
+  at?: string;
   model?: string;
   runtime?: string;
 }
 
 async function exportAdapters(file: string, flags: Flags): Promise<void> {
   const { trl, peft, onnx } = flags;
-  const run = await resumedTrainer(file, givenSettings(flags), 'not needed');
+  const run = await resumedTrainer(file, givenSettings(flags), 'not needed', flags.at);
   try {
+    if (flags.at === 'best') console.error(`The best step is ${run.trainer.position.step}.`);
     if (peft !== undefined) writeFiles(peft, await run.trainer.peftFiles());
     if (onnx !== undefined) await writeOnnx(onnx, run.trainer);
     if (trl === undefined) return;
@@ -59,6 +61,10 @@ export function exportCommand(): Command {
     .option('--peft <folder>', 'write its adapter, for Hugging Face PEFT')
     .option('--onnx <folder>', ONNX_HELP)
     .option('--csv <file>', 'write its metrics')
+    .option(
+      '--at <step>',
+      'export the adapter of a step that it has kept, or best, and not its last',
+    )
     .option('--model <model>', 'where its model is now, if it has moved')
     .addOption(settingOption('runtime'))
     .action(exportRun);

@@ -4,6 +4,8 @@ import { resolve } from 'node:path';
 import { InputError } from '../../common/errors.ts';
 import type { LanguageModel } from '../../model/load/load.ts';
 import { openModel } from '../../node/open-model.ts';
+import { branchFrom } from '../../runs/branch.ts';
+import { bestStep, keptSteps } from '../../runs/earlier-checkpoints.ts';
 import { dataFingerprint } from '../../runs/identity.ts';
 import { newRecord, type RunContext, type RunRecord, TRAIN_ORIGIN } from '../../runs/record.ts';
 import {
@@ -73,15 +75,27 @@ async function checkerToResumeWith(
   return checker;
 }
 
+/** A step's number, or `best`. */
+function stepNamed(text: string, { record: { metrics }, earlier }: SavedRun): number {
+  if (text === 'best') return bestStep(metrics, keptSteps(metrics, earlier));
+  if (/^\d{1,15}$/.test(text)) return Number(text);
+  throw new InputError(`--at must be a step’s number or best; got ${JSON.stringify(text)}.`);
+}
+
+/** With `at`, the run is a new branch from that step of the file's. */
 export async function resumedTrainer(
   file: string,
   changes: Partial<RunConfig>,
   judging: { checker?: string } | 'not needed',
+  at?: string,
 ): Promise<OpenTrainer> {
-  const saved = await readRun(file);
-  const { data } = saved;
-  const checkpoint = checkpointOf(saved, file);
-  const config = resumedConfig(saved.record, changes);
+  const read = await readRun(file);
+  checkpointOf(read, file);
+  const { run: saved, config } =
+    at === undefined
+      ? { run: read, config: resumedConfig(read.record, changes) }
+      : branchFrom(read, stepNamed(at, read), changes, file);
+  const { data, checkpoint, earlier } = saved;
   const step = nextStep(saved.record.metrics);
   if (config.steps < step) {
     throw new InputError(
@@ -104,6 +118,7 @@ export async function resumedTrainer(
     trainer,
     model,
     data,
+    earlier,
     record: { ...record, config: withWholePath({ ...config, alpha, rho }) },
   };
 }

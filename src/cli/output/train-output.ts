@@ -3,6 +3,8 @@ import { formatDuration } from '../../common/duration.ts';
 import { sum } from '../../common/lists.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
 import type { RunRecord } from '../../runs/record.ts';
+import { teacherDecay, WHY_TEACHERS_DECAY } from '../../runs/teacher-decay.ts';
+import { flagName } from '../../settings/config.ts';
 import { METHODS } from '../../settings/methods.ts';
 import { isJudged } from '../../tasks/verdict.ts';
 import { describePhase, SLOW_STEP_MS, type StepProgress } from '../../train/report/progress.ts';
@@ -26,6 +28,20 @@ export function notJudgedWarning({ metrics, rollouts }: StepReport): string | un
   if (notJudged + heldOutNotJudged === 0) return undefined;
   const reason = rollouts.find(({ verdict }) => !isJudged(verdict))?.verdict.feedback ?? '';
   return `step ${step}: the checker could not judge ${notJudged} of the rollouts and ${heldOutNotJudged} of the held-out samples, so they are left out of the scores and the loss. ${reason}`.trim();
+}
+
+/** `file` is where the run is kept, if it is. */
+export function decayWarning({ config, metrics }: RunRecord, file?: string): string | undefined {
+  const decay = teacherDecay(metrics, config);
+  if (!decay) return undefined;
+  const { peak, latest, remedy } = decay;
+  const flags = (Object.keys(remedy) as (keyof typeof remedy)[])
+    .map((key) => `--${flagName(key)} ${remedy[key]}`)
+    .join(' ');
+  const advice = file
+    ? `To go on from the best step with a remedy: train --branch ${file} ${flags} --out NEW`
+    : `To prevent it, train with ${flags}.`;
+  return `step ${latest.step}: the teacher’s accuracy has fallen from ${fixed(peak.value)} at step ${peak.step} to ${fixed(latest.value)}. ${WHY_TEACHERS_DECAY} ${advice}`;
 }
 
 function caption({ config, metrics }: RunRecord): string {

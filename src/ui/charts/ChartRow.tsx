@@ -2,6 +2,7 @@
 import { type ReactNode, useMemo } from 'react';
 import { pointsOf } from '../../experiments/curves.ts';
 import { changesIn } from '../state/run/history.ts';
+import { type Relative, useRelatives } from '../state/run/relatives.ts';
 import { useRun } from '../state/run/store.ts';
 import { usePacedRun } from '../state/run/use-paced-run.ts';
 import { useRunConfig } from '../state/run/use-run-config.ts';
@@ -20,31 +21,52 @@ useRun.subscribe(({ history }, before) => {
   if (history !== before.history && history.metrics.length === 0) setZoom(sync, null);
 });
 
+const lastStepOf = (relatives: Relative[]): number =>
+  Math.max(0, ...relatives.map(({ record }) => record.metrics.length - 1));
+
 function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
   const paced = usePacedRun();
   const reach = useRun(({ history }) => history.metrics.length - 1);
+  const forks = useRun(({ record }) => record?.forks);
+  const relatives = useRelatives();
   const { evalSamples } = useRunConfig();
   const content = useMemo((): ChartContent | null => {
     if (!paced) return null;
     const { metrics } = paced.history;
+    const own = spec.series.map(({ metric, label, role, dash, shape }) => ({
+      label: label.replace('@k', `@${evalSamples}`),
+      points: pointsOf(metrics, metric),
+      colour: `var(--${role})`,
+      dash,
+      shape,
+    }));
+    // Of another branch, only the chart's first line is drawn.
+    const others = relatives.map(({ record, label, dash, firstStep }) => ({
+      label: `${own[0].label}, ${label}`,
+      points: pointsOf(record.metrics.slice(firstStep), spec.series[0].metric),
+      colour: 'var(--muted)',
+      dash,
+    }));
+    const changes = changesIn(metrics);
+    const unmarked = (forks ?? []).filter(
+      (fork) => !changes.some(({ step }) => step === fork.step),
+    );
     return {
       ...spec,
-      lastStep: Math.max(paced.steps, metrics.length - 1),
-      series: spec.series.map(({ metric, label, role, dash }) => ({
-        label: label.replace('@k', `@${evalSamples}`),
-        points: pointsOf(metrics, metric),
-        colour: `var(--${role})`,
-        dash,
-      })),
-      marks: changesIn(metrics),
+      lastStep: Math.max(paced.steps, metrics.length - 1, lastStepOf(relatives)),
+      series: [...own, ...others],
+      marks: [...changes, ...unmarked.map(({ step }) => ({ step, label: 'fork' }))].sort(
+        (a, b) => a.step - b.step,
+      ),
     };
-  }, [spec, paced, evalSamples]);
+  }, [spec, paced, evalSamples, forks, relatives]);
   return content && <StepChart content={content} sync={sync} reach={reach} />;
 }
 
 function RunZoomBar(): ReactNode {
   const steps = useSettings(({ config }) => config.steps);
-  const lastStep = useRun(({ history }) => Math.max(steps, history.metrics.length - 1));
+  const others = lastStepOf(useRelatives());
+  const lastStep = useRun(({ history }) => Math.max(steps, others, history.metrics.length - 1));
   return <ZoomBar sync={sync} lastStep={lastStep} />;
 }
 

@@ -18,7 +18,8 @@ function valueInView(run: RunState, metric: Metric): number | null {
 export function LegendEntry({ series, isRate }: { series: Series; isRate?: boolean }): ReactNode {
   const value = useRun((run) => valueInView(run, series.metric));
   const { evalSamples } = useRunConfig();
-  const format = isRate ? formatRate : formatNumber;
+  const ofLine = isRate ? formatRate : formatNumber;
+  const format = series.shape === 'ticks' ? (flag: number) => (flag ? 'yes' : 'no') : ofLine;
   return (
     <li>
       <Swatch colour={`var(--${series.role})`} dash={series.dash} />

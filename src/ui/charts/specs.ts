@@ -1,5 +1,6 @@
 // What each chart shows. A line has the colour of the role that it measures.
 import type { Metric } from '../../experiments/curves.ts';
+import type { ChartSeries } from './series.ts';
 
 export interface Series {
   metric: Metric;
@@ -8,6 +9,7 @@ export interface Series {
   role: 'student' | 'teacher' | 'reference' | 'target';
   /** An SVG dash pattern, which tells apart lines of one role. */
   dash?: string;
+  shape?: ChartSeries['shape'];
 }
 
 export interface ChartSpec {
@@ -74,3 +76,22 @@ export const TEACHER_CHARTS: ChartSpec[] = [
     series: [{ metric: 'klToReference', label: 'Batch mean', role: 'reference' }],
   },
 ];
+
+export const REMEDY_CHARTS = {
+  gate: {
+    title: 'When the teacher moved',
+    unit: '% right',
+    isRate: true,
+    caption: 'Each tick is a step at which the gate let the teacher follow the student.',
+    series: [
+      { metric: 'teacherAccuracy', label: 'Teacher', role: 'teacher' },
+      { metric: 'teacherMoved', label: 'Moved', role: 'target', shape: 'ticks' },
+    ],
+  },
+  alpha: {
+    title: 'Adaptive alpha',
+    unit: 'the teacher’s share',
+    caption: 'It falls while the teacher is less reliable than the reference.',
+    series: [{ metric: 'alpha', label: 'Alpha', role: 'target' }],
+  },
+} satisfies Record<string, ChartSpec>;

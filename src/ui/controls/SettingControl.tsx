@@ -47,18 +47,23 @@ const CHOICE_LABELS: Partial<Record<SettingKey, Record<string, string>>> = {
 
 interface Props extends Partial<FieldProps> {
   name: SettingKey;
+  /** In place of the shared setting. `set` may throw an InputError. */
+  own?: { value: unknown; set: (value: unknown) => void };
   /** These two are for a text's box. */
   placeholder?: string;
   onDraft?: (text: string | null) => void;
 }
 
-/** The control for one shared setting, as the settings table describes it. */
+/** The control for one setting, as the settings table describes it. */
 export function SettingControl(props: Props): ReactNode {
   const { name, disabled } = props;
   const setting: Setting<unknown> = SETTINGS[name];
-  const value = useSettings((state) => state.config[name]);
+  const shared = useSettings((state) => state.config[name]);
   const field = { label: props.label ?? setting.label, help: props.help ?? setting.help, disabled };
-  const set = (next: unknown): void => changeSettings({ [name]: next });
+  const { value, set } = props.own ?? {
+    value: shared,
+    set: (next: unknown): void => changeSettings({ [name]: next }),
+  };
 
   if (name === 'topK')
     return <TopKSlider {...field} value={value as number | null} onChange={set} />;
@@ -78,7 +83,7 @@ export function SettingControl(props: Props): ReactNode {
   return (
     <TextField
       {...field}
-      text={settingToText(value)}
+      text={settingToText(value as typeof shared)}
       wide={setting.kind === 'text'}
       multiline={setting.kind === 'text' && setting.multiline}
       placeholder={props.placeholder}

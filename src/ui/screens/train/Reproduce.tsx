@@ -3,13 +3,13 @@ import { CopyButton } from '../../controls/CopyButton.tsx';
 import { Panel } from '../../controls/Panel.tsx';
 import { cliCommand } from '../../state/command.ts';
 import { writeLink } from '../../state/link.ts';
-import { changesIn } from '../../state/run/history.ts';
-import { usePacedRun } from '../../state/run/use-paced-run.ts';
+import { describeCourse } from '../../state/run/history.ts';
+import { useRun } from '../../state/run/store.ts';
 import { useSettings } from '../../state/settings.ts';
 
 export function Reproduce(): ReactNode {
   const overrides = useSettings((settings) => settings.overrides);
-  const changes = changesIn(usePacedRun()?.history.metrics ?? []);
+  const changes = useRun(({ record }) => record && describeCourse(record).join('; '));
   const command = cliCommand(['train'], overrides);
   return (
     <Panel title="Reproduce these settings" className="reproduce">
@@ -23,8 +23,8 @@ export function Reproduce(): ReactNode {
       </div>
       <p className="caption">
         The same settings give the same numbers on the same back end.
-        {changes.length > 0 &&
-          ` The run above changed on the way (${changes.map(({ step, label }) => `${label} at step ${step}`).join('; ')}), which the link and the command do not replay.`}
+        {changes &&
+          ` The run above changed on the way (${changes}), which the link and the command do not replay.`}
       </p>
     </Panel>
   );

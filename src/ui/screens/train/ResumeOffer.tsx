@@ -6,7 +6,7 @@ import { Notice } from '../../controls/Notice.tsx';
 import { resume } from '../../state/run/actions.ts';
 import { rememberLastRun, useLastRun } from '../../state/run/last-run.ts';
 import { useRun } from '../../state/run/store.ts';
-import { findRun } from '../../state/saved-runs/store.ts';
+import { findRecord } from '../../state/saved-runs/store.ts';
 import { useAsync } from '../../use-async.ts';
 
 function describe(record: RunRecord): string {
@@ -21,7 +21,7 @@ function describe(record: RunRecord): string {
 export function ResumeOffer(): ReactNode {
   const isEmpty = useRun((run) => run.config === null && run.savedId === null);
   const id = useLastRun((last) => (isEmpty ? last.id : null));
-  const find = useMemo(() => (id ? async () => (await findRun(id)).record : null), [id]);
+  const find = useMemo(() => (id ? () => findRecord(id) : null), [id]);
   const record = useAsync(find)?.value;
   if (!record) return null;
   const actions = (

@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { teacherDecay } from '../../../runs/teacher-decay.ts';
 import { SETTINGS } from '../../../settings/table.ts';
 import { Button } from '../../controls/Button.tsx';
 import { Notice } from '../../controls/Notice.tsx';
@@ -6,6 +7,7 @@ import { reset, resume, train } from '../../state/run/actions.ts';
 import { settingsAwaitingReset, useRun } from '../../state/run/store.ts';
 import { usePacedRun } from '../../state/run/use-paced-run.ts';
 import { changeSettings, useSettings } from '../../state/settings.ts';
+import { DecayNotice } from './branches/DecayNotice.tsx';
 import { diagnose } from './diagnose.ts';
 
 function restart(): void {
@@ -46,6 +48,7 @@ export function RunNotices(): ReactNode {
   const begun = useRun((run) => run.config);
   const now = useSettings((settings) => settings.config);
   const waiting = begun ? settingsAwaitingReset(begun, now).map((key) => SETTINGS[key].label) : [];
+  const decay = begun && failure === null && teacherDecay(metrics, begun);
   return (
     <>
       {failure !== null && <Failure cause={failure} />}
@@ -55,9 +58,11 @@ export function RunNotices(): ReactNode {
           title={`Changed for the next run: ${waiting.join(', ')}.`}
           action={RESTART}
         >
-          Only alpha, rho and the number of steps can change during a run.
+          Only alpha, rho and the number of steps can change during a run. A branch can change the
+          teacher’s rule too.
         </Notice>
       )}
+      {decay && <DecayNotice decay={decay} />}
       {begun &&
         diagnose(metrics, begun).map(({ title, advice }) => (
           <Notice key={title} tone="warning" title={title}>

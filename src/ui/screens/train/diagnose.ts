@@ -38,7 +38,7 @@ const divergence: Check = (metrics, config) => {
   const cause =
     config.feedback === 'shuffled' && METHODS[config.method].loss === 'distillation'
       ? 'That is what this control is for: the teacher sees another question’s feedback, so it teaches wrong answers.'
-      : 'If the teacher’s accuracy fell too, it has drifted with the student: try a lower alpha, a lower learning rate or a slower teacher.';
+      : 'You can branch from the best step, or download it. If the teacher’s accuracy held up, try a lower learning rate.';
   return {
     title: 'The run is diverging.',
     advice: `Held-out accuracy fell from ${formatRate(scores.best.value)} at step ${scores.best.step} to ${formatRate(scores.latest.value)}. ${cause}`,

@@ -1,8 +1,10 @@
 // What the Train screen's buttons do.
 import { InputError, messageOf } from '../../../common/errors.ts';
 import { parseAddress } from '../../../hub/address.ts';
+import { branchFrom, type BranchSettings, configAt } from '../../../runs/branch.ts';
+import { checkpointAt, keptSteps } from '../../../runs/earlier-checkpoints.ts';
 import { changedSettings } from '../../../runs/labels.ts';
-import { checkpointOf, resumedConfig } from '../../../runs/saved-run.ts';
+import { checkpointOf, resumedConfig, type SavedRun } from '../../../runs/saved-run.ts';
 import type { LiveSettings, RunConfig } from '../../../settings/config.ts';
 import { SLOW_STEP_MS, type StepProgress } from '../../../train/report/progress.ts';
 import type { TokenAddress } from '../../../worker/protocol.ts';
@@ -12,12 +14,12 @@ import { useInspectedToken } from '../inspected-token.ts';
 import { modelSourceFor } from '../models/store.ts';
 import { runInputs } from '../run-inputs.ts';
 import { contextOf } from '../saved-runs/context.ts';
-import { flushRuns } from '../saved-runs/store.ts';
+import { flushRuns, refreshRuns } from '../saved-runs/store.ts';
 import { changeSettings, replaceSettings, useSettings } from '../settings.ts';
 import { EMPTY_HISTORY, withStep } from './history.ts';
 import { rememberLastRun } from './last-run.ts';
 import { Recording } from './recording.ts';
-import { isFinished, NO_RUN, stepsTaken, useRun } from './store.ts';
+import { isFinished, NO_RUN, type RunState, stepsTaken, useRun } from './store.ts';
 
 let current: RemoteRun | null = null;
 let recording: Recording | null = null;
@@ -52,11 +54,7 @@ async function start(run: RemoteRun): Promise<void> {
   useRun.setState({ activity: 'loading', config });
   const saved = recording?.run;
   const inputs = saved
-    ? {
-        model: modelSourceFor(config),
-        data: saved.data,
-        checkpoint: checkpointOf(saved, 'This run'),
-      }
+    ? { model: modelSourceFor(config), data: saved.data, checkpoint: saved.checkpoint }
     : await runInputs(config);
   const started = await run.start(inputs, (progress) => showProgress(run, progress));
   const context = await contextOf(started, inputs.data);
@@ -64,7 +62,13 @@ async function start(run: RemoteRun): Promise<void> {
   if (run !== current) return begun?.close();
   recording ??= begun;
   recording?.goOnIn(context);
+  const { savedId } = useRun.getState();
+  if (savedId && recording) rememberLastRun(recording.run.record.id);
   useRun.setState({ started });
+}
+
+function shownOf({ record, earlier }: SavedRun): Pick<RunState, 'record' | 'keptSteps'> {
+  return { record, keptSteps: keptSteps(record.metrics, earlier) };
 }
 
 async function takeSteps(run: RemoteRun): Promise<void> {
@@ -80,7 +84,8 @@ async function takeSteps(run: RemoteRun): Promise<void> {
     const history = withStep(before.history, done.report);
     const seconds = before.seconds + done.seconds;
     const progress = { metrics: history.metrics, seconds, checkpoint: done.checkpoint };
-    useRun.setState({ history, seconds, savedId: recording?.save({ ...progress, ...live }) });
+    const savedId = recording?.save({ ...progress, ...live });
+    useRun.setState({ history, seconds, savedId, ...(recording && shownOf(recording.run)) });
   }
 }
 
@@ -149,33 +154,92 @@ function modelToResumeWith({ model }: RunConfig): string {
   return [model, chosen].every((text) => parseAddress(text).kind === 'folder') ? chosen : model;
 }
 
-async function reopen(id: string, changes: Partial<RunConfig>): Promise<void> {
+/** Puts a recording's run on the empty screen, and takes `steps` more of its steps. */
+function goOn(found: Recording, config: RunConfig, steps: number, shown = EMPTY_HISTORY): void {
+  recording = found;
+  const { record } = found.run;
+  replaceSettings(changedSettings(config));
+  const batches = shown.batches.filter(({ step }) => step < record.metrics.length);
+  const history = { ...shown, batches, metrics: record.metrics };
+  useRun.setState({ activity: 'idle', history, seconds: record.seconds, ...shownOf(found.run) });
+  void advance(steps);
+  // For the charts of its other branches.
+  void refreshRuns();
+}
+
+async function reopen(id: string, changes: Partial<RunConfig>, steps: number): Promise<void> {
   const opened = resets;
   try {
     const found = await Recording.reopen(id);
     if (opened !== resets) return await found.close();
     recording = found;
     const { record } = found.run;
+    checkpointOf(found.run, 'This run');
     if (record.checker) {
       throw new InputError(
         `This run was judged by the checker ${record.checker.name}, and the page runs no code from a file. Download the run, and go on with train --resume and --checker.`,
       );
     }
     const model = modelToResumeWith(record.config);
-    replaceSettings(changedSettings(resumedConfig(record, { model, ...changes })));
-    const history = { ...EMPTY_HISTORY, metrics: record.metrics };
-    useRun.setState({ activity: 'idle', history, seconds: record.seconds });
-    train();
+    goOn(found, resumedConfig(record, { model, ...changes }), steps);
   } catch (error) {
     if (opened === resets) fail(error);
   }
 }
 
-/** Puts a saved run on the screen with its own settings, and trains it to its end. */
-export function resume(id: string, changes: Partial<RunConfig> = {}): void {
+/** Puts a saved run on the screen with its own settings, and trains it to its end or for `steps`. */
+export function resume(id: string, changes: Partial<RunConfig> = {}, steps = Infinity): void {
   clearScreen();
   useRun.setState({ activity: 'loading', savedId: id });
-  void reopen(id, changes);
+  void reopen(id, changes, steps);
+}
+
+function runOnScreen(): { run: SavedRun; config: RunConfig } {
+  if (recording && current) return { run: recording.run, config: current.config };
+  throw new InputError('The run has stopped. Resume it first.');
+}
+
+/** Trains a branch of the run on the screen in its place. That run stays among the saved ones. */
+export async function branch(step: number, changes: BranchSettings): Promise<void> {
+  const parent = runOnScreen();
+  // The worker that has the model loaded goes by these three.
+  const { model, backend, quantise } = parent.config;
+  const { run, config } = branchFrom(
+    parent.run,
+    step,
+    { ...changes, model, backend, quantise },
+    'This run',
+  );
+  if (config.steps <= step) {
+    throw new InputError(
+      `steps must be more than the ${step} before the fork; got ${config.steps}.`,
+    );
+  }
+  const { history } = useRun.getState();
+  clearScreen();
+  useRun.setState({ activity: 'loading' });
+  const opened = resets;
+  const begun = await Recording.ofNew(run);
+  if (opened === resets) goOn(begun, config, Infinity, history);
+  else await begun.close();
+}
+
+/** Does `work` with the run on the screen as it was at a kept step, or with null as it is. */
+export async function withRunAt<T>(
+  step: number | null,
+  work: (run: RemoteRun) => Promise<T>,
+): Promise<T> {
+  const { run, config } = runOnScreen();
+  if (step === null) return work(current as RemoteRun);
+  const { model, backend, quantise } = config;
+  const then = new RemoteRun({ ...configAt(run.record, step), model, backend, quantise });
+  try {
+    const checkpoint = checkpointAt(run, step, 'This run');
+    await then.start({ model: modelSourceFor(config), data: run.data, checkpoint });
+    return await work(then);
+  } finally {
+    then.release();
+  }
 }
 
 /** Hands a token's distributions to the Objective screen. False if the worker no longer has them. */

@@ -1,5 +1,12 @@
 // What the page keeps of a run: every step's metrics, and as many steps' rollouts as fit a budget.
-import type { RolloutReport, StepMetrics, StepReport } from '../../../train/report/report.ts';
+import { describeFork } from '../../../runs/branch.ts';
+import type { RunRecord } from '../../../runs/record.ts';
+import {
+  alphaSetting,
+  type RolloutReport,
+  type StepMetrics,
+  type StepReport,
+} from '../../../train/report/report.ts';
 
 /** About 20 MB, and 200 or more steps of the bundled model. */
 const TOKEN_BUDGET = 150_000;
@@ -66,7 +73,9 @@ export function nearestBatch({ batches }: History, step: number | null): Batch |
 /** Where alpha or rho changed. A drag over consecutive steps is one change, with its last value. */
 export function changesIn(metrics: StepMetrics[]): Change[] {
   const differences = (from: number, to: number): string[] => [
-    ...(metrics[from].alpha === metrics[to].alpha ? [] : [`α ${metrics[to].alpha}`]),
+    ...(alphaSetting(metrics[from]) === alphaSetting(metrics[to])
+      ? []
+      : [`α ${alphaSetting(metrics[to])}`]),
     ...(metrics[from].rho === metrics[to].rho ? [] : [`ρ ${metrics[to].rho}`]),
   ];
   const changedAt = (step: number): boolean =>
@@ -81,4 +90,18 @@ export function changesIn(metrics: StepMetrics[]): Change[] {
     changes.push({ step: first, label });
   }
   return changes;
+}
+
+const MOST_DESCRIBED = 2;
+
+/** How a run left its first settings: "teacher-update gated from step 60", "α 0.3 from step 80". */
+export function describeCourse(record: RunRecord): string[] {
+  const changes = changesIn(record.metrics);
+  const ofForks = (record.forks ?? []).flatMap((fork) => {
+    const label = describeFork(record, fork);
+    if (label) return [`${label} from step ${fork.step}`];
+    return changes.some(({ step }) => step === fork.step) ? [] : [`branched at step ${fork.step}`];
+  });
+  if (changes.length > MOST_DESCRIBED) return [...ofForks, `${changes.length} changes of α or ρ`];
+  return [...ofForks, ...changes.map(({ step, label }) => `${label} from step ${step}`)];
 }

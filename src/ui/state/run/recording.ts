@@ -1,5 +1,7 @@
 // The Train screen's run in storage. Only one tab at a time may write a run.
 import { InputError } from '../../../common/errors.ts';
+import { familyOf } from '../../../runs/branch.ts';
+import { keepEarlier } from '../../../runs/earlier-checkpoints.ts';
 import { newRecord, newRunId, type RunContext, TRAIN_ORIGIN } from '../../../runs/record.ts';
 import { resumedRecord, type SavedRun } from '../../../runs/saved-run.ts';
 import type { RunConfig } from '../../../settings/config.ts';
@@ -43,13 +45,13 @@ export class Recording {
     private readonly unlock: Unlock | null,
   ) {}
 
-  static async begin(
-    config: RunConfig,
-    context: RunContext,
-    data?: QuestionSets,
-  ): Promise<Recording> {
-    const record = newRecord(TRAIN_ORIGIN, config, context);
-    return new Recording({ record, data }, await lock(record.id).catch(() => null));
+  static begin(config: RunConfig, context: RunContext, data?: QuestionSets): Promise<Recording> {
+    return Recording.ofNew({ record: newRecord(TRAIN_ORIGIN, config, context), data });
+  }
+
+  /** For a run that no other tab can know of yet. */
+  static async ofNew(run: SavedRun): Promise<Recording> {
+    return new Recording(run, await lock(run.record.id).catch(() => null));
   }
 
   /** Reads the run only once it is ours, since another tab may have gone on with it. */
@@ -58,7 +60,9 @@ export class Recording {
     try {
       const run = await findRun(id);
       // Without a lock, a copy is the only way to keep out of another tab's way.
-      const record = unlock ? run.record : { ...run.record, id: newRunId() };
+      const record = unlock
+        ? run.record
+        : { ...run.record, id: newRunId(), family: familyOf(run.record) };
       return new Recording({ ...run, record }, unlock);
     } catch (error) {
       unlock?.();
@@ -68,14 +72,14 @@ export class Recording {
 
   goOnIn(context: RunContext): void {
     this.run = { ...this.run, record: resumedRecord(this.run.record, context) };
-    if (this.run.checkpoint) rememberLastRun(this.run.record.id);
   }
 
   /** Returns the run's id. */
   save({ metrics, seconds, checkpoint, steps }: Progress): string {
     const { record, data } = this.run;
     const config = { ...record.config, steps };
-    this.run = { record: { ...record, config, metrics, seconds }, checkpoint, data };
+    const earlier = keepEarlier(this.run.earlier, metrics, this.run.checkpoint);
+    this.run = { record: { ...record, config, metrics, seconds }, checkpoint, earlier, data };
     saveRun(this.run);
     rememberLastRun(record.id);
     return record.id;

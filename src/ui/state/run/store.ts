@@ -1,5 +1,6 @@
 // The Train screen's run, as its components see it. It goes on while other screens are shown.
 import { create } from 'zustand';
+import type { RunRecord } from '../../../runs/record.ts';
 import { nextStep } from '../../../runs/saved-run.ts';
 import {
   LIVE_KEYS,
@@ -24,6 +25,10 @@ export interface RunState {
   seconds: number;
   /** Its id among the saved runs; null before its first step. */
   savedId: string | null;
+  /** As it was last saved, or as a branch begins. */
+  record: RunRecord | null;
+  /** The steps that it can be branched from, or exported at. */
+  keptSteps: number[];
   /** Why the run cannot go on. */
   failure: string | null;
   /** The step under the pointer on a chart. */
@@ -40,6 +45,8 @@ export const NO_RUN: RunState = {
   progress: null,
   seconds: 0,
   savedId: null,
+  record: null,
+  keptSteps: [],
   failure: null,
   hoveredStep: null,
   pinnedStep: null,

@@ -1,5 +1,6 @@
 // Saved runs to and from files.
 import { InputError } from '../../../common/errors.ts';
+import { familyOf } from '../../../runs/branch.ts';
 import { newRunId } from '../../../runs/record.ts';
 import { nextStep } from '../../../runs/saved-run.ts';
 import { saveFile } from '../../save-file.ts';
@@ -20,7 +21,7 @@ export async function importRun(file: File): Promise<string> {
   const run = await readRunFile(new Uint8Array(await file.arrayBuffer()), file.name);
   // The run that it was exported from may have gone on since, and must not be overwritten.
   const id = newRunId();
-  saveRun({ ...run, record: { ...run.record, id } });
+  saveRun({ ...run, record: { ...run.record, id, family: familyOf(run.record) } });
   await flushRuns();
   return id;
 }

@@ -2,7 +2,14 @@
 // storage costs nothing until the tab closes.
 import { create } from 'zustand';
 import { InputError, messageOf } from '../../../common/errors.ts';
-import { eraseRuns, loadRun, loadRuns, storeRun, type Unreadable } from '../../../runs/database.ts';
+import {
+  eraseRuns,
+  loadRecord,
+  loadRun,
+  loadRuns,
+  storeRun,
+  type Unreadable,
+} from '../../../runs/database.ts';
 import { isFinished, type RunRecord } from '../../../runs/record.ts';
 import type { SavedRun } from '../../../runs/saved-run.ts';
 
@@ -81,7 +88,12 @@ export function saveRun(run: SavedRun): void {
     );
 }
 
-/** A run with its checkpoint. Rejects with an InputError when it has gone. */
+/** Undefined when it has gone. */
+export async function findRecord(id: string): Promise<RunRecord | undefined> {
+  return unsaved.get(id)?.record ?? loadRecord(id);
+}
+
+/** A run with its checkpoints. Rejects with an InputError when it has gone. */
 export async function findRun(id: string): Promise<SavedRun> {
   const run = unsaved.get(id) ?? (await loadRun(id));
   if (run) return run;

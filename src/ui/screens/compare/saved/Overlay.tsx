@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { maximum } from '../../../../common/lists.ts';
 import { meanCurve } from '../../../../experiments/curves.ts';
+import { firstOwnSteps } from '../../../../runs/branch.ts';
 import { drawFigure } from '../../../../runs/figures/figure.ts';
 import type { Plot } from '../../../../runs/figures/plot.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
@@ -16,6 +17,8 @@ function plotsOf(groups: RunRecord[][], metrics: ShownMetric[]): Plot[] {
   const records = groups.flat();
   const labels = labelGroups(groups);
   const samples = new Set(records.map(({ config }) => config.evalSamples));
+  // A branch is drawn from where it leaves a line that is drawn already.
+  const firstSteps = firstOwnSteps(groups.map(([first]) => first));
   return metrics.map((metric) => ({
     ...METRIC_AXES[metric],
     title: METRIC_AXES[metric].title.replace(
@@ -29,8 +32,10 @@ function plotsOf(groups: RunRecord[][], metrics: ShownMetric[]): Plot[] {
       points: meanCurve(
         group.map((record) => record.metrics),
         metric,
-      ),
-      marks: changesIn(group[0].metrics).map(({ step }) => step),
+      ).filter(({ step }) => step >= firstSteps[style]),
+      marks: [...changesIn(group[0].metrics), ...(group[0].forks ?? [])]
+        .map(({ step }) => step)
+        .filter((step) => step >= firstSteps[style]),
     })),
   }));
 }
@@ -41,7 +46,8 @@ function captionOf(groups: RunRecord[][], leftOut: number, { curves }: Plot): st
   return [
     `${names(({ model }) => model.name)} on ${names(({ config }) => config.data || config.task)}.`,
     groups.some(({ length }) => length > 1) && 'Bands are 95% t-intervals over seeds.',
-    curves.some(({ marks }) => marks?.length) && 'A ring marks a change of alpha or rho.',
+    curves.some(({ marks }) => marks?.length) &&
+      'A ring marks a fork, or a change of alpha or rho.',
     leftOut > 0 && `${leftOut} more are not drawn.`,
   ]
     .filter(Boolean)

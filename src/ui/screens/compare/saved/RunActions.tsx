@@ -6,9 +6,9 @@ import { resume } from '../../../state/run/actions.ts';
 import { downloadRun } from '../../../state/saved-runs/files.ts';
 import type { Action } from '../../../use-action.ts';
 
-function resumeOnTrainScreen(id: string): void {
+function resumeOnTrainScreen(id: string, steps?: number): void {
   openLink(currentLink('train'));
-  resume(id);
+  resume(id, {}, steps);
 }
 
 /** For the one run that is chosen. */
@@ -22,6 +22,13 @@ export function RunActions({ chosen, action }: { chosen: RunRecord[]; action: Ac
         onClick={() => only && resumeOnTrainScreen(only.id)}
       >
         Resume run
+      </Button>
+      <Button
+        disabled={only?.origin !== TRAIN_ORIGIN}
+        title="Choose one run of the Train screen, to open it there and pick a step to branch from"
+        onClick={() => only && resumeOnTrainScreen(only.id, 0)}
+      >
+        Branch run
       </Button>
       <Button
         disabled={!only}

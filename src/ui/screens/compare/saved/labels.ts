@@ -4,11 +4,10 @@ import { configKey } from '../../../../experiments/study.ts';
 import { contextKey } from '../../../../runs/identity.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
-import { SETTING_KEYS, type SettingKey } from '../../../../settings/config.ts';
-import { changesIn } from '../../../state/run/history.ts';
+import { type RunConfig, SETTING_KEYS, type SettingKey } from '../../../../settings/config.ts';
+import { changesIn, describeCourse } from '../../../state/run/history.ts';
 
 const LONGEST_PART = 48;
-const MOST_CHANGES = 2;
 
 function shortened(text: string): string {
   const characters = [...text];
@@ -16,22 +15,21 @@ function shortened(text: string): string {
   return `${characters.slice(0, LONGEST_PART - 1).join('')}…`;
 }
 
-function describeChanges({ metrics }: RunRecord): string[] {
-  const changes = changesIn(metrics);
-  if (changes.length > MOST_CHANGES) return [`${changes.length} changes of α or ρ`];
-  return changes.map(({ step, label }) => `${label} from step ${step}`);
+/** What a branch changed is told with its step, and not among its settings. */
+function firstConfig({ config, forks = [] }: RunRecord): RunConfig {
+  return forks.reduceRight((later, { before }) => ({ ...later, ...before }), config);
 }
 
 function describeKeys(record: RunRecord, keys: SettingKey[]): string[] {
-  return keys.map((key) => shortened(describeSetting(record.config, key)));
+  return keys.map((key) => shortened(describeSetting(firstConfig(record), key)));
 }
 
 /** What was changed from the defaults, besides the method, the seed and the length. */
 export function describeRun(record: RunRecord): string {
-  const keys = changedKeys(record.config).filter(
+  const keys = changedKeys(firstConfig(record)).filter(
     (key) => !['method', 'seed', 'steps'].includes(key),
   );
-  return [...describeKeys(record, keys), ...describeChanges(record)].join(', ');
+  return [...describeKeys(record, keys), ...describeCourse(record)].join(', ');
 }
 
 /** Runs that are equal but for their seeds, each seed once. */
@@ -43,6 +41,7 @@ export function groupBySeed(records: RunRecord[]): RunRecord[][] {
       configKey({ ...config, seed: 0 }),
       contextKey(record),
       changesIn(metrics),
+      record.forks,
     ]);
     // A seed's repeat is no new evidence, and would narrow the interval.
     const repeat = repeats.get(kind + config.seed) ?? 0;
@@ -71,10 +70,10 @@ export function labelGroups(groups: RunRecord[][]): string[] {
   const differs = (of: (record: RunRecord) => unknown): boolean => new Set(runs.map(of)).size > 1;
   const isAveraged = groups.some(({ length }) => length > 1);
   // A value that only follows from the method or the task is not named beside it.
-  const chosen = new Set(runs.flatMap(({ config }) => changedKeys(config)));
+  const chosen = new Set(runs.flatMap((run) => changedKeys(firstConfig(run))));
   const keys = SETTING_KEYS.filter(
     (key) =>
-      chosen.has(key) && differs(({ config }) => config[key]) && !(isAveraged && key === 'seed'),
+      chosen.has(key) && differs((run) => firstConfig(run)[key]) && !(isAveraged && key === 'seed'),
   );
   const circumstances = CIRCUMSTANCES.filter(
     ({ setting, describe }) => !keys.includes(setting) && differs(describe),
@@ -84,7 +83,7 @@ export function labelGroups(groups: RunRecord[][]): string[] {
     const parts = [
       ...describeKeys(run, keys),
       ...circumstances.map(({ describe }) => describe(run)),
-      ...describeChanges(run),
+      ...describeCourse(run),
     ];
     if (parts.length === 0) parts.push(describeSetting(run.config, 'method'));
     if (isAveraged)

@@ -14,6 +14,7 @@ export const METRIC_AXES = {
   formatRate: rate('Format rate', '% of samples'),
   accuracy: rate('Training accuracy'),
   teacherAccuracy: rate('Teacher’s accuracy'),
+  alpha: { title: 'Alpha', unit: 'as used' },
   entropy: nats('Entropy'),
   loss: nats('Loss'),
   klToReference: nats('KL to the reference'),

@@ -4,20 +4,28 @@ import { Button } from '../../../../controls/Button.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
 import { saveFile } from '../../../../save-file.ts';
 import { isInterruption } from '../../../../state/models/actions.ts';
-import { currentRun } from '../../../../state/run/actions.ts';
+import { withRunAt } from '../../../../state/run/actions.ts';
 import { stepsTaken, useRun } from '../../../../state/run/store.ts';
 import { downloadRun } from '../../../../state/saved-runs/files.ts';
 import { useAction } from '../../../../use-action.ts';
+import { StepPicker } from '../../branches/StepPicker.tsx';
 import { Meter } from '../Meter.tsx';
+
+/** A kept step, or null for the student as it is. */
+type Step = number | null;
+
+const folderName = (run: RemoteRun, kind: string, step: Step): string =>
+  `${run.config.method}-${kind}-step-${step ?? stepsTaken()}`;
 
 async function downloadFolder(
   kind: string,
+  step: Step,
   filesOf: (run: RemoteRun) => Promise<Record<string, Uint8Array>>,
 ): Promise<void> {
-  const run = currentRun();
-  if (!run) return;
-  const files = await filesOf(run);
-  const folder = `${run.config.method}-${kind}-step-${stepsTaken()}`;
+  const { files, folder } = await withRunAt(step, async (run) => ({
+    files: await filesOf(run),
+    folder: folderName(run, kind, step),
+  }));
   const { zipSync } = await import('fflate');
   // Trained weights hardly compress, so they are only stored.
   const zip = zipSync({ [folder]: files }, { level: 0 });
@@ -52,12 +60,10 @@ function Download(props: {
 }
 
 /** Merging a real model's weights takes a while, so this one shows its progress. */
-function ModelDownload(): ReactNode {
+function ModelDownload({ step }: { step: Step }): ReactNode {
   const [work, setWork] = useState<{ done: number; stop: AbortController } | null>(null);
-  async function download(): Promise<void> {
-    const run = currentRun();
-    if (!run) return;
-    const folder = `${run.config.method}-model-step-${stepsTaken()}`;
+  async function download(run: RemoteRun): Promise<void> {
+    const folder = folderName(run, 'model', step);
     const stop = new AbortController();
     setWork({ done: 0, stop });
     try {
@@ -71,7 +77,7 @@ function ModelDownload(): ReactNode {
   }
   return (
     <>
-      <Download label="Download the model" download={download}>
+      <Download label="Download the model" download={() => withRunAt(step, download)}>
         The trained model as an ordinary ONNX export, for Transformers.js.
       </Download>
       {work && (
@@ -87,21 +93,31 @@ function ModelDownload(): ReactNode {
 
 export function Downloads(): ReactNode {
   const savedId = useRun((run) => run.savedId);
+  const [chosen, choose] = useState<Step>(null);
+  const latest = useRun((run) => run.keptSteps.at(-1));
+  const step = useRun((run) => (chosen !== null && run.keptSteps.includes(chosen) ? chosen : null));
   return (
     <div className="downloads">
-      <ModelDownload />
+      {latest !== undefined && (
+        <StepPicker
+          label="Step to download"
+          step={step ?? latest}
+          onChange={(next) => choose(next === latest ? null : next)}
+        />
+      )}
+      <ModelDownload step={step} />
       <Download label="Download the run" download={savedId ? () => downloadRun(savedId) : null}>
         The whole run as one file, for the Compare screen or <code>train --resume</code>.
       </Download>
       <Download
         label="Download the adapter"
-        download={() => downloadFolder('adapter', (run) => run.peftFiles())}
+        download={() => downloadFolder('adapter', step, (run) => run.peftFiles())}
       >
         The student’s LoRA adapter, for <code>PeftModel.from_pretrained(base_model, folder)</code>.
       </Download>
       <Download
         label="Download for TRL"
-        download={() => downloadFolder('trl', (run) => run.trlFiles())}
+        download={() => downloadFolder('trl', step, (run) => run.trlFiles())}
       >
         A folder that continues this run with Hugging Face TRL, on as many GPUs as you have.
       </Download>

@@ -1,0 +1,81 @@
+import { type ReactNode, useState } from 'react';
+import { BRANCH_KEYS, type BranchSettings, configAt } from '../../../../runs/branch.ts';
+import type { RunRecord } from '../../../../runs/record.ts';
+import { resolveConfig } from '../../../../settings/config.ts';
+import { SETTINGS } from '../../../../settings/table.ts';
+import { Button } from '../../../controls/Button.tsx';
+import { Notice } from '../../../controls/Notice.tsx';
+import { Panel } from '../../../controls/Panel.tsx';
+import { SettingControl } from '../../../controls/SettingControl.tsx';
+import { branch } from '../../../state/run/actions.ts';
+import { useRun } from '../../../state/run/store.ts';
+import { whyUnused } from '../../../state/setting-notes.ts';
+import { useAction } from '../../../use-action.ts';
+import './branches.css';
+import { StepPicker, useKeptStep } from './StepPicker.tsx';
+
+function BranchForm({ record }: { record: RunRecord }): ReactNode {
+  const [step, setStep] = useKeptStep();
+  const [changes, setChanges] = useState<BranchSettings>({});
+  const { run, isWaiting, failure } = useAction();
+  const was = configAt(record, step);
+  // A branch from a run's end needs steps of its own.
+  const steps = was.steps > step ? was.steps : step + SETTINGS.steps.initial;
+  const config = { ...was, steps, ...changes };
+  function change(next: BranchSettings): void {
+    resolveConfig({ ...config, ...next });
+    setChanges({ ...changes, ...next });
+  }
+  return (
+    <>
+      <div className="branch-settings">
+        <StepPicker label="From step" step={step} onChange={setStep} />
+        {BRANCH_KEYS.map((name) => (
+          <SettingControl
+            key={name}
+            name={name}
+            label={`Branch’s ${SETTINGS[name].label.toLowerCase()}`}
+            help={whyUnused(name, config) ?? ''}
+            disabled={whyUnused(name, config) !== undefined}
+            own={{ value: config[name], set: (value) => change({ [name]: value }) }}
+          />
+        ))}
+      </div>
+      {failure !== null && (
+        <Notice tone="error" title="No branch was made.">
+          {failure}
+        </Notice>
+      )}
+      <div>
+        <Button
+          icon="play"
+          aria-disabled={isWaiting}
+          onClick={() => run(() => branch(step, { steps, ...changes }).then(showCharts))}
+        >
+          Train the branch
+        </Button>
+      </div>
+    </>
+  );
+}
+
+function showCharts(): void {
+  document.getElementById('student-charts')?.scrollIntoView({ block: 'center' });
+}
+
+export function BranchPanel(): ReactNode {
+  // While it trains, the form would be drawn anew at every step.
+  const record = useRun(({ record, activity, failure }) =>
+    activity === 'idle' && failure === null ? record : null,
+  );
+  return (
+    <Panel title="Branch this run" className="branch">
+      <p className="caption">
+        Go back to an earlier step, change a setting, and train on from there. The run stays saved,
+        and the charts draw both from the fork.
+        {!record && ' Pause a run, or let it finish, to do so.'}
+      </p>
+      {record && <BranchForm key={record.id} record={record} />}
+    </Panel>
+  );
+}

@@ -1,0 +1,36 @@
+import type { ReactNode } from 'react';
+import { Swatch } from '../../../charts/Swatch.tsx';
+import { Button } from '../../../controls/Button.tsx';
+import { resume } from '../../../state/run/actions.ts';
+import { describeCourse } from '../../../state/run/history.ts';
+import { useRelatives } from '../../../state/run/relatives.ts';
+import { useRun } from '../../../state/run/store.ts';
+import './branches.css';
+
+/** The key to the other branches' lines. */
+export function Relatives(): ReactNode {
+  const relatives = useRelatives();
+  const own = useRun(({ record }) => record?.forks && describeCourse(record).join(', '));
+  if (relatives.length === 0) return null;
+  return (
+    <ul className="relatives caption" aria-label="Branches">
+      <li>
+        <Swatch colour="var(--student)" />
+        In colour: {own ?? 'the first run'}
+      </li>
+      {relatives.map(({ record, label, dash }) => (
+        <li key={record.id}>
+          <Swatch colour="var(--muted)" dash={dash} />
+          {label}
+          <Button
+            variant="quiet"
+            aria-label={`Open ${label}`}
+            onClick={() => resume(record.id, {}, 0)}
+          >
+            Open
+          </Button>
+        </li>
+      ))}
+    </ul>
+  );
+}
