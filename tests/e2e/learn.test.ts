@@ -48,7 +48,7 @@ describe('without WebGPU', () => {
     expect(await accessibilityFaults(page)).toEqual([]);
 
     await page.goBack();
-    await page.getByRole('heading', { name: /six lessons/ }).waitFor();
+    await page.getByRole('heading', { name: /eight lessons/ }).waitFor();
     expect(page.url()).toContain('rho=0.3');
     await page.goForward();
     await type(page, 'Alpha', '2');
@@ -109,8 +109,8 @@ describe('with WebGPU', () => {
       await lesson(page).getByRole('heading', { name: title }).waitFor();
     }
     expect(await page.getByRole('status').first().innerText()).toBe('Ready');
-    expect(await page.locator('.reproduce code').innerText()).toContain('--temperature 0.5');
+    expect(await page.locator('.reproduce code').innerText()).toContain('--task facts');
     await press(page, 'Finish');
-    await page.getByRole('heading', { name: /six lessons/ }).waitFor();
+    await page.getByRole('heading', { name: /eight lessons/ }).waitFor();
   });
 });

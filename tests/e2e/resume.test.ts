@@ -6,16 +6,10 @@ import { describe, expect, test } from 'vitest';
 import { readRunFile } from '../../src/runs/run-file.ts';
 import { jsonFrom, scratchFolder } from '../cli/process.ts';
 import { accessibilityFaults, useSite } from './site.ts';
-import { badgeText, press, trainToEnd, waitForRollouts, waitForStatus } from './train-screen.ts';
+import { badgeText, download, press, trainToEnd, waitForRollouts, waitForStatus } from './train-screen.ts';
 
 const SETTINGS = 'steps=6&questions-per-step=2&feedback=solution&eval-questions=2&eval-samples=2';
 const LINK = `#/train?v=1&${SETTINGS}`;
-
-async function download(page, button) {
-  const started = page.waitForEvent('download');
-  await press(page, button);
-  return (await started).path();
-}
 
 /** All that two equal runs have in common. */
 async function outcomeIn(file) {

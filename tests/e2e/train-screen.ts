@@ -62,3 +62,10 @@ export async function drop(page: Page, name: string, text: string): Promise<void
     .getByRole('group', { name: 'Questions', exact: true })
     .dispatchEvent('drop', { dataTransfer });
 }
+
+/** The path of the file that a button downloads. */
+export async function download(page: Page, button: string): Promise<string> {
+  const started = page.waitForEvent('download');
+  await press(page, button);
+  return (await started).path();
+}

@@ -2,7 +2,7 @@ import type { MouseEvent, ReactNode } from 'react';
 import { LESSON_NAMES, type LessonName } from '../../state/view.ts';
 import { lessonLink, startLesson } from './actions.ts';
 import './learn.css';
-import { LESSONS } from './lessons.ts';
+import { type Lesson, LESSONS } from './lessons.ts';
 
 function follow(event: MouseEvent, name: LessonName): void {
   // A lesson opened in another tab must leave this one's run alone.
@@ -11,10 +11,15 @@ function follow(event: MouseEvent, name: LessonName): void {
   startLesson(name);
 }
 
+function needsOf({ screen, settings }: Lesson): string {
+  if (screen === 'objective') return 'Needs no model';
+  return settings.model ? 'Downloads and trains a real model' : 'Trains the bundled model';
+}
+
 export default function LearnScreen(): ReactNode {
   return (
     <div className="learn stack">
-      <h2>Self-distillation in six lessons</h2>
+      <h2>Self-distillation in eight lessons</h2>
       <p className="prose">
         A language model answers better when its prompt holds a hint. In on-policy
         self-distillation, the model with the hint is the <b className="teacher">teacher</b> of the
@@ -29,7 +34,7 @@ export default function LearnScreen(): ReactNode {
               <h3>{LESSONS[name].title}</h3>
               <p className="prose">{LESSONS[name].teaser}</p>
               <p className="caption">
-                {LESSONS[name].screen === 'train' ? 'Trains the bundled model' : 'Needs no model'}
+                {needsOf(LESSONS[name])}
               </p>
             </a>
           </li>

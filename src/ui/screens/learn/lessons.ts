@@ -1,4 +1,7 @@
-// The six lessons. tests/ui/screens/learn runs each from these settings, and checks what it predicts.
+// The lessons. tests/ui/screens/learn runs each from these settings, and checks what it predicts;
+// tests/real does so for the one with a real model.
+import { pinnedAddress, SMOLLM2_135M } from '../../../hub/pinned.ts';
+import { FACTS_SETTINGS } from '../../../settings/presets.ts';
 import type { Overrides } from '../../state/link.ts';
 import type { LessonName } from '../../state/view.ts';
 
@@ -144,6 +147,44 @@ export const LESSONS: Record<LessonName, Lesson> = {
         task: 'Set Alpha to 0.3, so that the reference has a say, then press Reset and Train.',
         prediction: 'The student still learns to sort, and keeps several openings.',
         change: { alpha: 0.3 },
+      },
+    ],
+  },
+  decay: {
+    title: 'A teacher that decays',
+    teaser: 'Why does a long run fall apart, and what holds it?',
+    screen: 'train',
+    figure: 'teacher-charts',
+    settings: { steps: 100, evalEvery: 10, evalSamples: 4, alpha: 1, teacherRate: 0.3 },
+    idea: 'The student never sees feedback, so nothing keeps up its skill of reading it. The teacher is an average of the student, and loses that skill with it. Here the teacher follows six times as fast as usual, so that you need not wait, and alpha is 1, so the target is the teacher alone.',
+    trials: [
+      {
+        task: 'Press Train, and watch “Teacher’s accuracy”.',
+        prediction:
+          'The teacher starts almost always right, and gets worse. The student rises to meet it, and then falls with it.',
+        change: {},
+      },
+      {
+        task: 'Set Alpha to 0.3, then press Reset and Train.',
+        prediction:
+          'The frozen reference can still read feedback, and now makes most of the target. The student learns, and keeps what it has learned.',
+        change: { alpha: 0.3 },
+      },
+    ],
+  },
+  facts: {
+    title: 'Teach a real model a fact',
+    teaser: 'Can a pretrained model keep what it was only told in a prompt?',
+    screen: 'train',
+    figure: 'student-charts',
+    settings: { model: pinnedAddress(SMOLLM2_135M), ...FACTS_SETTINGS },
+    idea: 'SmolLM2-135M has never heard of these eight invented capitals. Its teacher is the same model with the fact in its prompt, so it can answer. The student learns from that teacher, and is scored on wordings that it never trained on. The model is a download of 270 MB, and on two cores a run takes about a quarter of an hour.',
+    trials: [
+      {
+        task: 'Press Train, and watch “Held-out accuracy”.',
+        prediction:
+          'The student starts with no right answer, and its teacher with most. By step 30 the student is right more than a third of the time.',
+        change: {},
       },
     ],
   },

@@ -2,6 +2,7 @@
 // tests/e2e/learn.test.ts does the same for the lessons on the Objective screen.
 import { expect, test } from 'vitest';
 import { mean } from '../../../../src/common/lists.ts';
+import { teacherDecay } from '../../../../src/runs/teacher-decay.ts';
 import { resolveConfig } from '../../../../src/settings/config.ts';
 import { LESSONS } from '../../../../src/ui/screens/learn/lessons.ts';
 import { useBundledModel } from '../../../train/runs.ts';
@@ -56,4 +57,25 @@ test('collapse: with the reference in the target, the student learns and stays v
   const { first, last } = await runTrial('collapse', 1);
   expect(last.metrics.avgAtK).toBeGreaterThan(first.metrics.avgAtK + 0.25);
   expect(openings(last)).toBeGreaterThanOrEqual(3);
+});
+
+const scored = (reports) => reports.map(({ metrics }) => metrics).filter(({ k }) => k);
+const bestScore = (reports) => Math.max(...scored(reports).map(({ avgAtK }) => avgAtK));
+
+test('decay: the teacher gets worse, the warning comes, and then the student falls', async () => {
+  const { first, last, reports } = await runTrial('decay', 0);
+  expect(first.metrics.teacherAccuracy).toBeGreaterThan(0.95);
+  expect(last.metrics.teacherAccuracy).toBeLessThan(0.8);
+  expect(bestScore(reports)).toBeGreaterThan(first.metrics.avgAtK + 0.25);
+  expect(last.metrics.avgAtK).toBeLessThan(bestScore(reports) - 0.1);
+
+  const config = resolveConfig(LESSONS.decay.settings);
+  const upTo = (step) => reports.slice(0, step + 1);
+  const warned = scored(reports).find(({ step }) => teacherDecay(scored(upTo(step)), config));
+  expect(warned.avgAtK).toBeGreaterThan(bestScore(upTo(warned.step)) - 0.1);
+});
+
+test('decay: with a low alpha, the student learns and keeps it', async () => {
+  const { last, reports } = await runTrial('decay', 1);
+  expect(last.metrics.avgAtK).toBeGreaterThan(Math.max(0.9, bestScore(reports) - 0.05));
 });

@@ -1,0 +1,76 @@
+import { readFileSync } from 'node:fs';
+import { unzipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { readRunFile } from '../../src/runs/run-file.ts';
+import { accessibilityFaults, useSite } from './site.ts';
+import { download, press, trainToEnd, type, waitForStatus } from './train-screen.ts';
+
+const open = useSite({ webgpu: false });
+
+const savedRun = async (page) =>
+  readRunFile(readFileSync(await download(page, 'Download the run')), 'it');
+
+async function adapter(page) {
+  const files = unzipSync(readFileSync(await download(page, 'Download the adapter')));
+  return Object.entries(files).find(([name]) => name.endsWith('.safetensors'));
+}
+
+async function trainBranch(page, button = 'Train the branch') {
+  const lines = page.getByRole('list', { name: 'Branches' }).getByRole('button');
+  const before = await lines.count();
+  await page.getByRole('button', { name: button }).click();
+  await lines.nth(before).waitFor();
+  await waitForStatus(page, 'Finished');
+}
+
+test('a reopened run branches bit for bit, with changes too, and exports an earlier step', async () => {
+  const small = 'questions-per-step=2&feedback=solution&eval-questions=2&eval-samples=2';
+  const page = await open(`#/train?v=1&steps=4&eval-every=2&${small}`);
+  await trainToEnd(page);
+  const atFour = await adapter(page);
+  await type(page, 'Steps', '6');
+  await trainToEnd(page);
+  const parent = await savedRun(page);
+
+  await page.reload();
+  await press(page, 'Reopen');
+  await page.getByRole('combobox', { name: 'Step to download' }).selectOption('4');
+  expect(await adapter(page)).toEqual(atFour);
+
+  const from = page.getByRole('combobox', { name: 'From step' });
+  await from.selectOption('2');
+  await trainBranch(page);
+  const same = await savedRun(page);
+  expect(same.record.id).not.toBe(parent.record.id);
+  expect(same.record.metrics).toEqual(parent.record.metrics);
+  expect(same.checkpoint).toEqual(parent.checkpoint);
+
+  await from.selectOption('4');
+  await type(page, 'Branch’s rho', '0.5');
+  await page.getByRole('combobox', { name: 'Branch’s alpha schedule' }).selectOption('adaptive');
+  await trainBranch(page);
+  const { metrics } = (await savedRun(page)).record;
+  expect(metrics.slice(0, 4)).toEqual(parent.record.metrics.slice(0, 4));
+  expect(metrics.slice(4).map(({ rho }) => rho)).toEqual([0.5, 0.5, 0.5]);
+  await page.getByRole('figure', { name: 'Adaptive alpha' }).waitFor();
+  const lines = page.getByRole('figure', { name: 'Loss' }).locator('.recharts-line');
+  await expect.poll(() => lines.count()).toBe(3);
+  expect(await accessibilityFaults(page)).toEqual([]);
+
+  await page.getByRole('link', { name: 'Compare' }).click();
+  const legend = page.getByRole('list', { name: 'Legend' }).first();
+  await legend.getByText('alpha-schedule adaptive from step 4, ρ 0.5 from step 4').waitFor();
+  expect(await legend.getByRole('listitem').count()).toBe(3);
+});
+
+test('a decaying teacher is warned of, and one click branches with the gate', async () => {
+  const page = await open('#/train?v=1&steps=40&eval-samples=4&alpha=1&teacher-rate=1');
+  await trainToEnd(page);
+  const warning = page.getByRole('note').filter({ hasText: 'The teacher is getting worse.' });
+  const [, best] = /Branch from step (\d+)/.exec(await warning.innerText());
+  await trainBranch(page, `Branch from step ${best} with a gated teacher`);
+  const { config, forks } = (await savedRun(page)).record;
+  expect(config.teacherUpdate).toBe('gated');
+  expect(forks.map(({ step }) => step)).toEqual([Number(best)]);
+  await page.getByRole('figure', { name: 'When the teacher moved' }).waitFor();
+});
