@@ -64,7 +64,9 @@ test('a reopened run branches bit for bit, with changes too, and exports an earl
 });
 
 test('a decaying teacher is warned of, and one click branches with the gate', async () => {
-  const page = await open('#/train?v=1&steps=40&eval-samples=4&alpha=1&teacher-rate=1');
+  const page = await open(
+    '#/train?v=1&steps=20&eval-every=5&eval-samples=2&feedback=solution&alpha=1&teacher-rate=1&learning-rate=0.006',
+  );
   await trainToEnd(page);
   const warning = page.getByRole('note').filter({ hasText: 'The teacher is getting worse.' });
   const [, best] = /Branch from step (\d+)/.exec(await warning.innerText());

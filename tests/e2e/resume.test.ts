@@ -6,7 +6,14 @@ import { describe, expect, test } from 'vitest';
 import { readRunFile } from '../../src/runs/run-file.ts';
 import { jsonFrom, scratchFolder } from '../cli/process.ts';
 import { accessibilityFaults, useSite } from './site.ts';
-import { badgeText, download, press, trainToEnd, waitForRollouts, waitForStatus } from './train-screen.ts';
+import {
+  badgeText,
+  download,
+  press,
+  trainToEnd,
+  waitForRollouts,
+  waitForStatus,
+} from './train-screen.ts';
 
 const SETTINGS = 'steps=6&questions-per-step=2&feedback=solution&eval-questions=2&eval-samples=2';
 const LINK = `#/train?v=1&${SETTINGS}`;

@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { installPeers } from '../../bench/tabs.ts';
 import { writeFiles } from '../../src/cli/output/output-folder.ts';
 import { Job } from '../../src/common/interrupt.ts';
-import { GRANITE_350M, SMOLLM2_135M, SMOLLM2_360M } from '../../src/hub/pinned.ts';
+import { GRANITE_350M, pinnedAddress, SMOLLM2_135M, SMOLLM2_360M } from '../../src/hub/pinned.ts';
 import { createTrainer, loadModel } from '../../src/library/index.ts';
 import { relativeError } from '../../src/model/checks/probe.ts';
 import { loadModel as loadFiles } from '../../src/model/load/load.ts';
@@ -12,6 +12,7 @@ import { withModelFiles } from '../../src/node/open-model.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { FACTS_SETTINGS } from '../../src/settings/presets.ts';
 import { Trainer } from '../../src/train/trainer.ts';
+import { LESSONS } from '../../src/ui/screens/learn/lessons.ts';
 import { scratchFolder } from '../cli/process.ts';
 import { runnableFixture } from '../support/runnable-fixture.ts';
 import { steps } from '../train/runs.ts';
@@ -56,6 +57,22 @@ test.each([
   const error = relativeError(await model.logits(sequence), theirLogits(folder, sequence));
   console.log({ error, tokens: sequence.prompt.length });
   expect(error).toBeLessThan(1e-4);
+});
+
+test('the lesson on facts ends as it predicts', async () => {
+  const model = await loadModel(checkpointFolder(SMOLLM2_135M));
+  onTestFinished(() => model.release());
+  const { model: address, ...settings } = LESSONS.facts.settings;
+  expect(address).toBe(pinnedAddress(SMOLLM2_135M));
+  const trainer = createTrainer(model, settings);
+  const all = [];
+  while (!trainer.finished) all.push((await trainer.step()).metrics);
+  console.log(
+    all.filter(({ k }) => k).map(({ avgAtK, teacherAccuracy }) => [avgAtK, teacherAccuracy]),
+  );
+  expect(all[0].avgAtK).toBe(0);
+  expect(all[0].teacherAccuracy).toBeGreaterThan(0.5);
+  expect(all[30].avgAtK).toBeGreaterThan(1 / 3);
 });
 
 test.each([

@@ -9,7 +9,16 @@ import { flagName, settingToText } from '../../settings/config.ts';
 import { PRESET_NAMES } from '../../settings/presets.ts';
 import { VALUES_ENTRIES } from './sweep-view.ts';
 
-export const LESSON_NAMES = ['on-policy', 'teacher', 'alpha', 'rho', 'top-k', 'collapse', 'decay', 'facts'] as const;
+export const LESSON_NAMES = [
+  'on-policy',
+  'teacher',
+  'alpha',
+  'rho',
+  'top-k',
+  'collapse',
+  'decay',
+  'facts',
+] as const;
 export type LessonName = (typeof LESSON_NAMES)[number];
 
 export const LARGEST_LOGIT = 30;

@@ -33,9 +33,7 @@ export default function LearnScreen(): ReactNode {
             <a href={lessonLink(name)} onClick={(event) => follow(event, name)}>
               <h3>{LESSONS[name].title}</h3>
               <p className="prose">{LESSONS[name].teaser}</p>
-              <p className="caption">
-                {needsOf(LESSONS[name])}
-              </p>
+              <p className="caption">{needsOf(LESSONS[name])}</p>
             </a>
           </li>
         ))}

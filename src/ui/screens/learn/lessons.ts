@@ -155,8 +155,8 @@ export const LESSONS: Record<LessonName, Lesson> = {
     teaser: 'Why does a long run fall apart, and what holds it?',
     screen: 'train',
     figure: 'teacher-charts',
-    settings: { steps: 100, evalEvery: 10, evalSamples: 4, alpha: 1, teacherRate: 0.3 },
-    idea: 'The student never sees feedback, so nothing keeps up its skill of reading it. The teacher is an average of the student, and loses that skill with it. Here the teacher follows six times as fast as usual, so that you need not wait, and alpha is 1, so the target is the teacher alone.',
+    settings: { steps: 100, evalSamples: 4, alpha: 1, teacherRate: 0.1, feedback: 'solution' },
+    idea: 'The student never sees feedback, so nothing keeps up its skill of reading it. The teacher is an average of the student, and loses that skill with it. Here the teacher follows twice as fast as usual, so that you need not wait, and alpha is 1, so the target is the teacher alone.',
     trials: [
       {
         task: 'Press Train, and watch “Teacher’s accuracy”.',
