@@ -4,6 +4,7 @@ import type { RunConfig } from '../settings/config.ts';
 import { TEACHER_SAMPLES } from '../train/evaluate.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import type { BranchSettings } from './branch.ts';
+import type { Fork } from './record.ts';
 
 /** A fall counts when it is at least this, and this many standard errors. */
 const LEAST_FALL = 0.05;
@@ -20,12 +21,19 @@ export interface TeacherDecay {
 export const WHY_TEACHERS_DECAY =
   'The student trains without feedback, so it slowly loses the skill of reading feedback. The teacher is an average of the student, and loses that skill too. The student then imitates a worse teacher.';
 
-/** Null while the teacher holds up, and for one that cannot decay or is meant to be wrong. */
-export function teacherDecay(metrics: StepMetrics[], config: RunConfig): TeacherDecay | null {
+/**
+ * Null while the teacher holds up, and for one that cannot decay or is meant to be wrong. A branch
+ * answers only for what has happened since its fork.
+ */
+export function teacherDecay(
+  metrics: StepMetrics[],
+  config: RunConfig,
+  forks: Fork[] = [],
+): TeacherDecay | null {
   if (config.teacherRate === 0 || config.feedback === 'shuffled') return null;
-  const points = pointsOf(metrics, 'teacherAccuracy');
+  const points = pointsOf(metrics.slice(forks.at(-1)?.step), 'teacherAccuracy');
   if (points.length === 0) return null;
-  const peak = points.reduce((high, point) => (point.value > high.value ? point : high));
+  const peak = points.reduce((high, point) => (point.value >= high.value ? point : high));
   const latest = points[points.length - 1];
   const samples = config.evalQuestions * Math.min(config.evalSamples, TEACHER_SAMPLES);
   const variance = ({ value }: Point): number => (value * (1 - value)) / samples;

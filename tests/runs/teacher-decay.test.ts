@@ -3,10 +3,11 @@ import { teacherDecay } from '../../src/runs/teacher-decay.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { metricsOf } from '../support/metrics.ts';
 
-const decayOf = (accuracies, settings = {}) =>
+const decayOf = (accuracies, settings = {}, forks?) =>
   teacherDecay(
     metricsOf(accuracies.length, (step) => ({ teacherAccuracy: accuracies[step] })),
     resolveConfig(settings),
+    forks,
   );
 
 test('a fall of the teacher is told from its peak, with the gate as the remedy', () => {
@@ -27,4 +28,10 @@ test.each([
   ['no teacher', [null, null], {}],
 ])('%s is no decay', (_, accuracies, settings) => {
   expect(decayOf(accuracies, settings)).toBeNull();
+});
+
+test('a branch is not blamed for a fall before its fork', () => {
+  const forks = [{ step: 1, before: {} }];
+  expect(decayOf([1, 0.8, 0.8], {}, forks)).toBeNull();
+  expect(decayOf([1, 0.8, 0.5], {}, forks).peak.step).toBe(1);
 });

@@ -31,8 +31,11 @@ export function notJudgedWarning({ metrics, rollouts }: StepReport): string | un
 }
 
 /** `file` is where the run is kept, if it is. */
-export function decayWarning({ config, metrics }: RunRecord, file?: string): string | undefined {
-  const decay = teacherDecay(metrics, config);
+export function decayWarning(
+  { config, metrics, forks }: RunRecord,
+  file?: string,
+): string | undefined {
+  const decay = teacherDecay(metrics, config, forks);
   if (!decay) return undefined;
   const { peak, latest, remedy } = decay;
   const flags = (Object.keys(remedy) as (keyof typeof remedy)[])

@@ -44,7 +44,7 @@ function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
     const others = relatives.map(({ record, label, dash, firstStep }) => ({
       label: `${own[0].label}, ${label}`,
       points: pointsOf(record.metrics.slice(firstStep), spec.series[0].metric),
-      colour: 'var(--muted)',
+      colour: 'var(--other-branch)',
       dash,
     }));
     const changes = changesIn(metrics);

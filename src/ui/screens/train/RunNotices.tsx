@@ -45,10 +45,11 @@ function Failure({ cause }: { cause: string }): ReactNode {
 export function RunNotices(): ReactNode {
   const metrics = usePacedRun()?.history.metrics ?? [];
   const failure = useRun((run) => run.failure);
+  const forks = useRun((run) => run.record?.forks);
   const begun = useRun((run) => run.config);
   const now = useSettings((settings) => settings.config);
   const waiting = begun ? settingsAwaitingReset(begun, now).map((key) => SETTINGS[key].label) : [];
-  const decay = begun && failure === null && teacherDecay(metrics, begun);
+  const decay = begun && failure === null && teacherDecay(metrics, begun, forks);
   return (
     <>
       {failure !== null && <Failure cause={failure} />}

@@ -16,11 +16,11 @@ export function Relatives(): ReactNode {
     <ul className="relatives caption" aria-label="Branches">
       <li>
         <Swatch colour="var(--student)" />
-        In colour: {own ?? 'the first run'}
+        Shown: {own ?? 'the first run'}
       </li>
       {relatives.map(({ record, label, dash }) => (
         <li key={record.id}>
-          <Swatch colour="var(--muted)" dash={dash} />
+          <Swatch colour="var(--other-branch)" dash={dash} />
           {label}
           <Button
             variant="quiet"

@@ -30,7 +30,7 @@ export function StepPicker({ label, step, onChange }: Props): ReactNode {
   const options = steps.map((each) => {
     const score = metrics[each]?.avgAtK;
     const notes = [
-      score !== undefined && `${formatRate(score)} right`,
+      score !== undefined && formatRate(score),
       each === best && 'best',
       each === steps.at(-1) && 'latest',
     ].filter(Boolean);
