@@ -216,7 +216,8 @@ class Step:
         for each in rollouts:
             if not (each["isRight"] and each["teacherPrompt"]):
                 continue
-            is_sure = each["sampled"].exp() > 0.5
+            by_reference = self.log_probs(each["reference"], each["response"])
+            is_sure = (each["sampled"].exp() > 0.5) | (by_reference.exp() > 0.5)
             p, p_reference = (
                 self.log_probs(each[name], each["response"]).exp()[is_sure].prod()
                 for name in (one, "reference")
@@ -260,7 +261,7 @@ class Step:
         averaged = teacher.lerp(trained.detach(), settings["teacherRate"] if moves else 0)
         trust = TRUST
         if settings["alphaSchedule"] == "adaptive":
-            earned = min(1, self.reliability(rollouts, "teacher")) ** 2
+            earned = min(1, self.reliability(rollouts, "teacher")) ** 8
             trust = 0.8 * TRUST + 0.2 * earned
 
         def brief(change: torch.Tensor) -> list[float]:

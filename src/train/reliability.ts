@@ -16,7 +16,9 @@ import type { Parameters } from './parameters.ts';
 const GATE = 0.98;
 /** How far trust moves in a step. One batch has too few rollouts to go by. */
 const TRUST_RATE = 0.2;
-/** A token that the student gave at most this probability was a free choice among wordings. */
+/** Makes trust steep: a teacher whose reliability is 0.92 earns half of it. */
+const TRUST_POWER = 8;
+/** A token that neither the student nor the reference gave more than this is a free choice of wording. */
 const FREE_CHOICE = 0.5;
 
 /** Log-probabilities, [rollouts][tokens]. */
@@ -51,7 +53,8 @@ function reliability(evidence: Example[], reading: Reading, reference: Reading):
   const shares = evidence.map(({ asSampled, inLoss }, rollout) => {
     const leads = measured((asSampled ?? inLoss)?.studentLogProbs).map((sampled, token) => {
       const [own, other] = [reading[rollout][token], reference[rollout][token]];
-      return sampled <= Math.log(FREE_CHOICE) || own === other ? 0 : own - other;
+      const isFree = Math.max(sampled, other) <= Math.log(FREE_CHOICE);
+      return isFree || own === other ? 0 : own - other;
     });
     return 1 / (1 + Math.exp(-sum(leads)));
   });
@@ -60,7 +63,7 @@ function reliability(evidence: Example[], reading: Reading, reference: Reading):
 
 /** Trust, in [0, 1], is the share of alpha that the teacher gets. Without evidence it stays. */
 function nextTrust(trust: number, teachersReliability: number): number {
-  const earned = Math.min(1, teachersReliability) ** 2;
+  const earned = Math.min(1, teachersReliability) ** TRUST_POWER;
   return Number.isNaN(earned) ? trust : trust + TRUST_RATE * (earned - trust);
 }
 

@@ -12,17 +12,18 @@ import { trlPython } from './workshop.ts';
 
 const CASES = resolve('tests/fixtures/objective-cases.json');
 const LAUNCH = '-m accelerate.commands.launch --multi_gpu --num_processes 2 train.py'.split(' ');
+const SMALL_EVALUATION = ['--eval-questions=16', '--eval-samples=8'];
 
 async function exported(...flags) {
   const folder = scratchFolder();
   const [run, trl] = [join(folder, 'run'), join(folder, 'trl')];
   const lines = await jsonFrom('train', '--json', '--out', run, ...flags);
   expect(await cli('export', run, '--trl', trl)).toMatchObject({ code: 0 });
-  return { trl, score: lines.at(-1).avgAtK };
+  return { trl, score: lines.at(-1).avgAtK, alpha: lines.at(-1).alpha };
 }
 
-/** The held-out scores before and after. */
-function launch(folder, ...flags) {
+/** The held-out scores before and after, and then what each batch logged under each name. */
+function logged(folder, flags, ...names) {
   const env = { ...process.env, OMP_NUM_THREADS: '1' };
   const output = execFileSync(trlPython(), [...LAUNCH, ...flags], {
     cwd: folder,
@@ -30,10 +31,15 @@ function launch(folder, ...flags) {
     encoding: 'utf8',
   });
   const scores = output.match(/^\{"step".*/gm).map((line) => JSON.parse(line));
-  console.log(scores);
+  const series = names.map((name) =>
+    [...output.matchAll(new RegExp(`'${name}': '?([\\d.e+-]+)`, 'g'))].map(([, value]) => +value),
+  );
+  console.log(scores, ...series.map(String));
   expect(scores).toMatchObject([{ processes: 2 }, { processes: 2 }]);
-  return scores.map(({ avgAtK }) => avgAtK);
+  return [scores.map(({ avgAtK }) => avgAtK), ...series];
 }
+
+const launch = (folder, ...flags) => logged(folder, flags)[0];
 
 test('its loss passes every objective case', () => {
   const script = resolve('tools/trl_objective.py');
@@ -67,6 +73,34 @@ test('GRPO learns, with several updates a batch and accumulation', async () => {
   const { trl } = await exported('--steps=0', '--method=grpo');
   const [before, after] = launch(trl, '--steps=25', '--accumulate=2');
   expect(after - before).toBeGreaterThan(0.15);
+});
+
+test('the gate opens for a student that reads feedback, and shuts once it has forgotten how', async () => {
+  const { trl } = await exported('--steps=0', '--teacher-update=gated', ...SMALL_EVALUATION);
+  const [[before, after], moved] = logged(trl, ['--steps=30'], 'teacher_moved');
+  expect(after - before).toBeGreaterThan(0.15);
+  expect(moved[0]).toBe(1);
+  expect(moved).toContain(0);
+});
+
+test('adaptive alpha goes on from the run’s trust, and falls with a teacher that decays', async () => {
+  const live = ['--alpha-schedule=adaptive', '--teacher-rate=1', '--learning-rate=0.01'];
+  const { trl, alpha } = await exported('--steps=10', ...live, ...SMALL_EVALUATION);
+  const [, alphas] = logged(trl, ['--steps=12'], 'alpha');
+  expect(alpha).toBeLessThan(0.89);
+  expect(alphas[0]).toBeCloseTo(alpha, 3);
+  expect(Math.min(...alphas)).toBeLessThan(alpha);
+});
+
+test('noise misleads the teacher, and a blend with GRPO learns in spite of it', async () => {
+  const gains = [];
+  for (const weight of [1, 0.02]) {
+    const flags = ['--feedback-noise=1', `--distillation-weight=${weight}`, ...SMALL_EVALUATION];
+    const [before, after] = launch((await exported('--steps=0', ...flags)).trl, '--steps=20');
+    gains.push(after - before);
+  }
+  expect(gains[0]).toBeLessThan(-0.15);
+  expect(gains[1]).toBeGreaterThan(0.15);
 });
 
 test('code is checked in the sandbox, and its reports teach', async () => {
