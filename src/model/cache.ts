@@ -5,12 +5,8 @@ import type { Releasable } from '../common/scope.ts';
 import { type CacheUpdate, NEW_CACHE_SLOTS } from '../onnx/passes/cache-updates.ts';
 import { PAST_BIAS } from '../onnx/passes/decoding-attention.ts';
 import { MASKED } from '../onnx/passes/packed-attention.ts';
-import {
-  type CacheEntry,
-  type DecoderInputs,
-  maskedLengths,
-  type TokenBlock,
-} from './decoder-inputs.ts';
+import type { CacheEntry, DecoderInputs, TokenBlock } from './decoder-inputs.ts';
+import { maskedLengths } from './left-padding.ts';
 import { type Feeds, type FloatValue, releaseValues } from './runtime/session.ts';
 
 /** On a CPU every pass copies the spare room too, so the cache grows by this many tokens at a time. */

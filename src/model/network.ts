@@ -14,10 +14,11 @@ import { SELECTED_HIDDEN, SELECTED_POSITIONS, type TrainingPlan } from '../onnx/
 import type { BoundAdapter } from './adapter.ts';
 import { type Budgets, budgetsFor } from './budgets.ts';
 import { type KeyValueCache, withoutCache } from './cache.ts';
-import { type DecoderInputs, type TokenBlock, withPaddingFirst } from './decoder-inputs.ts';
+import type { DecoderInputs, TokenBlock } from './decoder-inputs.ts';
 import { type Footprint, footprintOf } from './footprint.ts';
 import { Head } from './head.ts';
 import { historyFeeds } from './history.ts';
+import { leftPaddedFeeds, withPaddingFirst } from './left-padding.ts';
 import type { Runtime } from './runtime/runtime.ts';
 import {
   type Feeds,
@@ -178,7 +179,7 @@ export class Network {
         past.feeds,
         this.inputs.tokenFeeds(block, newTokens),
         distinct?.feeds ?? {},
-        this.passedOn.has(LEFT_PADDED_COLUMNS) ? this.inputs.leftPaddedFeeds(block) : {},
+        this.passedOn.has(LEFT_PADDED_COLUMNS) ? leftPaddedFeeds(this.inputs, block) : {},
         historyFeeds(block, this.inputs.stateDepth, distinct),
         { [SELECTED_POSITIONS]: { data: Int32Array.from(selected), dims: [selected.length] } },
       ];

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { blockFromStart, withPaddingFirst } from '../../src/model/decoder-inputs.ts';
+import { blockFromStart } from '../../src/model/decoder-inputs.ts';
 import { historyFeeds } from '../../src/model/history.ts';
+import { withPaddingFirst } from '../../src/model/left-padding.ts';
 import { earlierTokens, LAST_TOKENS } from '../../src/onnx/passes/convolution.ts';
 
 const onRight = blockFromStart([[5], [6, 7, 8]]);
