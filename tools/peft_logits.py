@@ -11,7 +11,7 @@ from pathlib import Path
 import onnx
 import torch
 from peft import PeftModel
-from transformers import AutoConfig
+from transformers import AutoConfig, AutoModelForImageTextToText
 
 from exporting.random_models import tiny_config
 from oracle.weights import model_from_onnx
@@ -34,7 +34,10 @@ def main() -> None:
         # The genai builder writes no config.json.
         written = json.loads((arguments.model.parent / "genai_config.json").read_text())
         config = tiny_config(arguments.config.name, written["model"]["decoder"]["hidden_size"])
-    base = model_from_onnx(graph, config)
+    base = model_from_onnx(graph, config.get_text_config())
+    if hasattr(config, "vision_config"):
+        text, base = base, AutoModelForImageTextToText.from_config(config)
+        base.model.language_model, base.lm_head = text.model, text.lm_head
     model = PeftModel.from_pretrained(base, arguments.adapter).eval()
     with torch.no_grad():
         logits = model(input_ids=torch.tensor([json.load(sys.stdin)])).logits

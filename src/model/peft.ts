@@ -68,6 +68,7 @@ export function peftFiles(
   adapter: Float32Array,
 ): Record<string, Uint8Array> {
   const [{ heads, headSize }] = inputs.cache;
+  const { modelType, textModule } = inputs.metadata;
   const factor = (start: number, dims: [number, number]): Tensor =>
     transposed(floatTensor(adapter.subarray(start, start + dims[0] * dims[1]), dims));
   const parts = sites.flatMap((site, index) => {
@@ -75,7 +76,7 @@ export function peftFiles(
     const b = factor(offsets[index] + site.inputWidth * rank, [rank, site.outputWidth]);
     let row = 0;
     return modulesOf(site, heads * headSize).map(({ name, outputs }) => ({
-      name: moduleOf(inputs.metadata.modelType, name),
+      name: moduleOf(modelType, name).replace(/^model(?=\.layers\.)/, textModule ?? 'model'),
       a,
       b: sliceRows(b, row, (row += outputs)),
     }));
@@ -103,7 +104,8 @@ export function peftFiles(
     }),
     lora_dropout: 0,
     bias: 'none',
-    target_modules: [...roles.keys()],
+    // An encoder of images has modules of the same short names.
+    target_modules: textModule ? [...new Set(parts.map(({ name }) => name))] : [...roles.keys()],
     // GPT-2 keeps its projections as Conv1D, whose weights are [input, output].
     fan_in_fan_out: roles.has('c_attn'),
     inference_mode: true,

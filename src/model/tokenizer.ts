@@ -19,10 +19,7 @@ export interface Chat {
 const HOW_TO_CALL =
   'To call one, write <tool_call>{"name": its name, "arguments": a JSON object}</tool_call>.';
 
-const SYSTEM_PROBE = [
-  { role: 'system', content: 'Does this show?' },
-  { role: 'user', content: 'Say so.' },
-];
+const PROBE = 'Does this show?';
 
 /** For a model that has none. Its answer is one line: a base model seldom ends by itself. */
 export const PLAIN_TEMPLATE = `{{- bos_token if add_bos_token else '' }}
@@ -64,6 +61,7 @@ export class ChatTokenizer {
   private texts: string[] = [];
   private showsTools?: boolean;
   private showsSystem?: boolean;
+  private wantsParts?: boolean;
 
   constructor(
     private readonly tokenizer: Tokenizer,
@@ -98,13 +96,13 @@ export class ChatTokenizer {
   private keepingSystem(messages: ChatMessage[]): ChatMessage[] {
     const [system, first, ...rest] = messages;
     if (messages.length < 2 || system.role !== 'system' || first.role !== 'user') return messages;
-    try {
-      this.showsSystem ??= this.render({ messages: SYSTEM_PROBE }).includes(
-        SYSTEM_PROBE[0].content,
-      );
-    } catch {
-      this.showsSystem = false;
-    }
+    this.showsSystem ??= this.shows(
+      [
+        { role: 'system', content: PROBE },
+        { role: 'user', content: 'Say so.' },
+      ],
+      this.takesParts(),
+    );
     if (this.showsSystem) return messages;
     return [{ ...first, content: `${system.content}\n\n${first.content}` }, ...rest];
   }
@@ -122,10 +120,28 @@ export class ChatTokenizer {
     return { messages: [{ role: 'system', content }, ...messages.slice(system.length ? 1 : 0)] };
   }
 
-  private render(chat: Chat, thinking = false): string {
+  private shows(messages: ChatMessage[], asParts: boolean): boolean {
+    try {
+      return this.render({ messages }, false, asParts).includes(PROBE);
+    } catch {
+      return false;
+    }
+  }
+
+  /** The templates of some models that also see show a text only as one of a list of parts. */
+  private takesParts(): boolean {
+    const asked = [{ role: 'user', content: PROBE }];
+    return (this.wantsParts ??= !this.shows(asked, false) && this.shows(asked, true));
+  }
+
+  private render(chat: Chat, thinking = false, asParts = this.takesParts()): string {
+    const messages = chat.messages.map((message) =>
+      asParts ? { ...message, content: [{ type: 'text', text: message.content }] } : message,
+    );
     try {
       return this.template.render({
         ...chat,
+        messages,
         add_generation_prompt: true,
         enable_thinking: thinking,
         add_bos_token: this.settings.add_bos_token ?? false,

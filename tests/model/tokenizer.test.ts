@@ -17,6 +17,11 @@ const REFUSING = "{% if messages[0].role == 'system' %}{{ raise_exception('No') 
 
 test.each([
   ['shows', turns('true'), '[system]Be brief.[user]Why?'],
+  [
+    'wants parts for',
+    turns('true').replace('m.content', 'm.content[0].text'),
+    '[system]Be brief.[user]Why?',
+  ],
   ['drops', turns("m.role != 'system'"), '[user]Be brief.\n\nWhy?'],
   ['refuses', REFUSING + turns('true'), '[user]Be brief.\n\nWhy?'],
 ])('a system message reaches a model whose template %s it', async (_, template, prompt) => {

@@ -1,13 +1,15 @@
 // PEFT loads our adapters onto the same weights, and gives our logits.
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { writeFiles } from '../../src/cli/output/output-folder.ts';
 import { AdapterLayout } from '../../src/model/adapter.ts';
 import { probeLogits, probeSequence, relativeError } from '../../src/model/checks/probe.ts';
+import { readMetadata } from '../../src/model/load/metadata.ts';
 import { peftFiles } from '../../src/model/peft.ts';
-import { openFixture } from '../support/models.ts';
+import { scratchFolder } from '../hub/scratch.ts';
+import { openFixture, repositoryFiles } from '../support/models.ts';
 import { steps, useBundledModel } from '../train/runs.ts';
 import { python } from './workshop.ts';
 
@@ -67,5 +69,29 @@ test.each([
     peftFiles(fixture.network, fixture.layout, fixture.values),
     join(FIXTURES, name, fixture.expected.model),
     name.includes('genai') ? name.split('-')[0] : join(FIXTURES, name, 'config.json'),
+  );
+});
+
+test('the adapter of a split export fits the whole of a model that also sees', async () => {
+  const fixture = await openFixture('gemma3-onnx-community-int4-split');
+  onTestFinished(() => fixture.network.release());
+  const config = {
+    model_type: 'gemma3',
+    text_config: JSON.parse(
+      readFileSync(join(FIXTURES, fixture.files.name, 'config.json'), 'utf8'),
+    ),
+    vision_config: { hidden_size: 24, intermediate_size: 8, num_hidden_layers: 1 },
+  };
+  const folder = scratchFolder({ 'config.json': Buffer.from(JSON.stringify(config)) });
+  const inputs = {
+    ...fixture.network.inputs,
+    metadata: await readMetadata(repositoryFiles(folder)),
+  };
+  await expectOurLogits(
+    fixture,
+    peftFiles({ inputs }, fixture.layout, fixture.values),
+    // The same weights, in one file.
+    join(FIXTURES, 'gemma3-genai08-int4/model.onnx'),
+    join(folder, 'config.json'),
   );
 });

@@ -1,6 +1,7 @@
 // The JSON files beside a model's graph.
 import { z } from 'zod';
 import { InputError, messageOf } from '../../common/errors.ts';
+import { textModuleOf } from '../../onnx/build/modules.ts';
 import type { ModelFiles } from './files.ts';
 import { decoderEntries, whyUnsupported } from './unsupported.ts';
 
@@ -38,6 +39,8 @@ export interface ModelMetadata {
   headSize?: number;
   /** What transformers calls the text model's family. */
   modelType?: string;
+  /** Of a model that also sees: the module that is its text model. */
+  textModule?: string;
   /** Whether some layers attend to the latest tokens only. */
   hasWindow?: boolean;
 }
@@ -101,6 +104,7 @@ export async function readMetadata(
       modelType: model.type ?? undefined,
     };
   }
+  const whole = await readJson(files, 'config.json', z.looseObject({}), signal);
   const generation = await readJson(files, 'generation_config.json', configSchema, signal);
   const heads = config.num_attention_heads ?? config.n_head ?? undefined;
   const width = config.hidden_size ?? config.n_embd;
@@ -110,6 +114,7 @@ export async function readMetadata(
     kvHeads: config.num_key_value_heads ?? heads,
     headSize: config.head_dim ?? (width && heads ? width / heads : undefined),
     modelType: config.model_type ?? undefined,
+    textModule: whole?.text_config ? textModuleOf(whole.model_type) : undefined,
     hasWindow: Boolean(config.sliding_window) && config.use_sliding_window !== false,
   };
 }

@@ -27,3 +27,10 @@ export function moduleOf(modelType: string | undefined, module: string): string 
     (_, place: string, role: string) => place + (RENAMED[modelType ?? '']?.[role] ?? role),
   );
 }
+
+/** Where a model that also sees keeps the modules that its text model, alone, has under `model`. */
+export function textModuleOf(modelType: unknown): string {
+  return ['idefics3', 'smolvlm'].includes(String(modelType))
+    ? 'model.text_model'
+    : 'model.language_model';
+}

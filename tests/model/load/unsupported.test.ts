@@ -63,6 +63,7 @@ test('a model that also sees has the sizes of its text model, and its own end to
   const config = JSON.stringify({ model_type: 'lfm2_vl', eos_token_id: [7, 8], text_config });
   expect(await readMetadata(filesOf('config.json', config))).toMatchObject({
     modelType: 'lfm2',
+    textModule: 'model.language_model',
     headSize: 64,
     endTokens: [7, 8],
   });
