@@ -49,11 +49,18 @@ function recordCandidates(backend) {
   };
 }
 
-export async function open(url, graphPath, placement, responseTokens = 32, promptTokens = 64) {
+export async function open(
+  url,
+  graphPath,
+  placement,
+  responseTokens = 32,
+  promptTokens = 64,
+  questions = 2,
+) {
   const model = await loadModel({ ...urlFiles(url), graphPath }, { placement });
   const { backend, sites } = model.network;
   const config = resolveConfig({
-    questionsPerStep: 2,
+    questionsPerStep: questions,
     rolloutsPerQuestion: 2,
     maxResponseTokens: responseTokens,
     feedback: 'solution',

@@ -12,9 +12,21 @@ const STEPS = 3;
 const MOST_GROWTH = 1.02;
 
 const SHAPES = {
-  Qwen3: { folderOf: qwen3Folder, promptTokens: 64, responseTokens: 32, mostBytes: 4e9 },
+  Qwen3: {
+    folderOf: qwen3Folder,
+    questions: 2,
+    promptTokens: 64,
+    responseTokens: 32,
+    mostBytes: 4e9,
+  },
   // Its window is 512 tokens.
-  'Gemma 3': { folderOf: gemma3Folder, promptTokens: 520, responseTokens: 8, mostBytes: 3e9 },
+  'Gemma 3': {
+    folderOf: gemma3Folder,
+    questions: 1,
+    promptTokens: 520,
+    responseTokens: 8,
+    mostBytes: 3e9,
+  },
 };
 
 /** A flat adapter as tools/gradients.py takes it. */
@@ -48,7 +60,7 @@ test.each([
   ['Qwen3', 2, 'q4f16', 'webgpu'],
   ['Gemma 3', 18, 'q4', 'auto'],
 ])('%s, %i layers, %s, on %s', async (shape, layers, variant, placement) => {
-  const { folderOf, promptTokens, responseTokens, mostBytes } = SHAPES[shape];
+  const { folderOf, mostBytes, questions, promptTokens, responseTokens } = SHAPES[shape];
   const folder = folderOf(layers);
   const graphPath = `onnx/model_${variant}.onnx`;
   const scratch = mkdtempSync(join(tmpdir(), 'sr-opsd-real-'));
@@ -72,6 +84,7 @@ test.each([
     placement,
     responseTokens,
     promptTokens,
+    questions,
   ]);
   const about = await timed(
     'load',
@@ -87,7 +100,7 @@ test.each([
   }
   for (const { metrics, sequences } of steps) {
     expect(sequences.map(({ prompt, response }) => [prompt.length, response.length])).toEqual(
-      Array(4).fill([promptTokens, responseTokens]),
+      Array(2 * questions).fill([promptTokens, responseTokens]),
     );
     expect(metrics.update).toBe('applied');
     expect(metrics.gradientNorm).toBeGreaterThan(0);

@@ -1,5 +1,6 @@
 import { type ReactNode, useCallback } from 'react';
 import {
+  GRANITE_350M,
   PINNED_MODELS,
   type PinnedModel,
   SMOLLM2_135M,
@@ -16,6 +17,7 @@ import { Variants } from './Variants.tsx';
 const ABOUT = new Map([
   [SMOLLM2_135M, 'Start here: it learns a few new facts while you watch.'],
   [SMOLLM2_360M, 'Its larger sibling, with nearly three times the weights.'],
+  [GRANITE_350M, 'In float32, a tab without a GPU needs 5 GiB to load it.'],
 ]);
 
 function Entry({ model }: { model: PinnedModel }): ReactNode {

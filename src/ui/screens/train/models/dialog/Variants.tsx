@@ -63,7 +63,7 @@ function Choice({ offer }: { offer: Offer }): ReactNode {
   const unsupported = variants.find((variant) => variant.unsupported)?.unsupported;
   if (unsupported && !chosen) {
     return (
-      <Notice tone="error" title="No export of this model can be trained here.">
+      <Notice tone="error" title="Choose another model.">
         {unsupported}
       </Notice>
     );
