@@ -81,7 +81,7 @@ class SelfReferencedTrainer(SDPOTrainer):
         self.trust = settings["trust"] if self.is_adaptive else 1
         self.evidence: list[dict[str, Tensor]] = []
         # Where the template opens the thinking, a response that is cut off has no tag to show it.
-        [prompt] = self._tokenize_prompts([[{"role": "user", "content": "?"}]])
+        [prompt] = self._tokenize_prompts([[{"role": "user", "content": "?", "tools": "null"}]])
         opens = self.processing_class.decode(prompt).rstrip().endswith("<think>")
         self.opening = "<think>" if opens and not settings.get("checker") else ""
         self.add_callback(Updates(self.model, settings, self._end_batch))
