@@ -27,13 +27,13 @@ export const SETTINGS = {
   }),
   facts: text('', {
     label: 'Your own facts',
-    help: 'For the facts task, one a line: “The capital of Zorvia is Belmont.” With none, the seed invents them.',
+    help: 'Facts for the facts task, one on each line: “The capital of Zorvia is Belmont.” With none, the seed invents them.',
     group: 'run',
     multiline: true,
   }),
   match: choice('task', MATCHES, {
     label: 'Checker',
-    help: 'A response is right by its task’s checker, or if it is exactly the answer, contains it, or fits a pattern.',
+    help: 'How a response is judged: by the task’s own checker, by being exactly the answer, by containing it, or by fitting a pattern.',
     group: 'run',
   }),
   pattern: text('', {
@@ -43,7 +43,7 @@ export const SETTINGS = {
   }),
   method: choice('sr-opsd', METHOD_NAMES, {
     label: 'Method',
-    help: 'Sets the divergence, alpha and the updates a batch.',
+    help: 'Sets starting values for the divergence, alpha, and the number of updates for each batch.',
     group: 'run',
   }),
   steps: numeric(60, whole(0, 1_000_000), {
@@ -58,12 +58,12 @@ export const SETTINGS = {
   }),
   backend: choice('auto', PLACEMENTS, {
     label: 'Back end',
-    help: 'auto uses the GPU for what it is good at; webgpu and cpu force everything onto one.',
+    help: 'Where the work runs. auto uses the GPU where that is faster. webgpu and cpu use only that device, or stop.',
     group: 'run',
   }),
   runtime: choice('auto', RUNTIME_CHOICES, {
     label: 'Runtime in Node',
-    help: 'Which ONNX Runtime runs the model in Node; auto is native for all but the bundled model. A page has no choice.',
+    help: 'Which ONNX Runtime runs the model in Node. auto uses the native one, except for the bundled model. The page ignores this.',
     group: 'run',
   }),
   quantise: choice('auto', ['auto', ...QUANTISATIONS], {
@@ -81,7 +81,7 @@ export const SETTINGS = {
     { min: 0, max: 2 },
     {
       label: 'Alpha',
-      help: 'Where the target sits: 0 is the reference, 1 the teacher, and more goes past it.',
+      help: 'The teacher’s share of the target. At 0 the target is the reference, at 1 it is the teacher, and above 1 it goes past the teacher.',
       group: 'objective',
     },
   ),
@@ -92,7 +92,7 @@ export const SETTINGS = {
   }),
   rho: numeric(0.95, positive(10), {
     label: 'Rho',
-    help: 'The Rényi order: near 0 the student seeks one mode, and at 1 (KL) it covers them all.',
+    help: 'The order of the Rényi divergence. Near 0 the student seeks one mode of the target. At 1, which is KL, it covers them all.',
     group: 'objective',
   }),
   topK: optionalNumeric(100, whole(1, 262_144), {
@@ -102,7 +102,7 @@ export const SETTINGS = {
   }),
   tail: toggle(true, {
     label: 'Tail bucket',
-    help: 'Keep all other tokens as one more bucket, or renormalise over the K.',
+    help: 'On, the tokens outside the top K count as one more bucket. Off, they are dropped and the top K are renormalised.',
     group: 'objective',
   }),
   tokenClip: optionalNumeric(null, positive(1000), {
@@ -115,7 +115,7 @@ export const SETTINGS = {
     { min: 1, max: 1000 },
     {
       label: 'Importance clip',
-      help: 'The largest weight of a token when a batch gives several updates.',
+      help: 'With several updates for each batch, a token is weighted by its probability now over that when it was sampled. This caps the weight.',
       group: 'objective',
     },
   ),
@@ -130,7 +130,7 @@ export const SETTINGS = {
   ),
   feedback: choice('sibling', FEEDBACK_MODES, {
     label: 'Feedback',
-    help: 'What the teacher is shown; shuffled is a control that shows it the wrong question’s.',
+    help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback.',
     group: 'teacher',
   }),
   feedbackNoise: numeric(
@@ -170,7 +170,7 @@ export const SETTINGS = {
     { min: 0, max: 1 },
     {
       label: 'Teacher rate',
-      help: 'How far the teacher moves to the student each batch: 0 is frozen, 1 is live.',
+      help: 'How far the teacher moves toward the student after each batch. At 0 it is frozen, and at 1 it equals the student.',
       group: 'teacher',
     },
   ),
@@ -210,7 +210,7 @@ export const SETTINGS = {
   ),
   topP: numeric(1, positive(1), {
     label: 'Sampling top-p',
-    help: 'Sample from the likeliest tokens that hold this much mass.',
+    help: 'Sample from the likeliest tokens that hold this much probability.',
     group: 'rollouts',
   }),
   samplingTopK: optionalNumeric(null, whole(1, 262_144), {
@@ -278,7 +278,7 @@ export const SETTINGS = {
   }),
   microBatchTokens: optionalNumeric(null, whole(1, 1_000_000), {
     label: 'Micro-batch tokens',
-    help: 'Tokens in one pass: it changes memory, not results. With none, the model’s size decides.',
+    help: 'The most tokens in one pass through the model. Fewer take less memory, and change results only by rounding. With none, the model’s size decides.',
     group: 'optimiser',
   }),
   evalEvery: numeric(10, whole(1, 1_000_000), {
@@ -301,18 +301,18 @@ export const SETTINGS = {
     { min: 0, max: 10 },
     {
       label: 'Evaluation temperature',
-      help: 'The evaluation sampler’s temperature; 0 is greedy.',
+      help: 'The temperature for held-out questions. 0 always takes the likeliest token.',
       group: 'evaluation',
     },
   ),
   evalTopP: numeric(0.95, positive(1), {
     label: 'Evaluation top-p',
-    help: 'The evaluation sampler’s top-p.',
+    help: 'For held-out questions, sample from the likeliest tokens that hold this much probability.',
     group: 'evaluation',
   }),
   evalTopK: optionalNumeric(null, whole(1, 262_144), {
     label: 'Evaluation top-k',
-    help: 'The evaluation sampler’s top-k.',
+    help: 'For held-out questions, sample from this many of the likeliest tokens.',
     group: 'evaluation',
   }),
 };

@@ -43,13 +43,13 @@ export function cacheCommand(): Command {
     .exitOverride();
   command
     .command('list', { isDefault: true })
-    .description('list them, with their sizes')
+    .description('list the downloaded models, with their sizes')
     .option('--json', 'a JSON line each')
     .action(list);
   command
     .command('delete')
     .description('delete some, or all')
-    .argument('[models...]', 'as listed; a hub id stands for all of its exports')
+    .argument('[models...]', 'names that cache list prints; a hub id means all of its exports')
     .option('--all', 'every model')
     .action(remove);
   return command;

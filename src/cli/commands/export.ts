@@ -56,15 +56,12 @@ export function exportCommand(): Command {
   );
   return new Command('export')
     .description('turn a saved run into files for other programs')
-    .argument('<run>', 'a folder of train --out, or a run file')
+    .argument('<run>', 'a folder that train --out wrote, or a run file')
     .addOption(trl.preset('trl-run'))
     .option('--peft <folder>', 'write its adapter, for Hugging Face PEFT')
     .option('--onnx <folder>', ONNX_HELP)
     .option('--csv <file>', 'write its metrics')
-    .option(
-      '--at <step>',
-      'export the adapter of a step that it has kept, or best, and not its last',
-    )
+    .option('--at <step>', 'export an earlier step: its number, or best')
     .option('--model <model>', 'where its model is now, if it has moved')
     .addOption(settingOption('runtime'))
     .action(exportRun);

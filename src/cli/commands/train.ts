@@ -153,12 +153,13 @@ export function trainCommand(): Command {
   const command = new Command('train')
     .description('train a model, and score it on held-out questions')
     .option('--json', 'print a JSON line for each step')
-    .option('--out <dir>', 'keep the run and its checkpoint there as it goes')
-    .option('--resume <dir>', 'go on with the run in a folder of --out, or in a run file')
+    .option('--out <dir>', 'save the run and its checkpoints in this folder while it trains')
+    .option('--resume <dir>', 'continue a saved run: a folder that --out wrote, or a run file')
     .addOption(
-      new Option('--branch <dir>', 'start a new run from an earlier step of that one').conflicts(
-        'resume',
-      ),
+      new Option(
+        '--branch <dir>',
+        'start a new run from an earlier step of this saved run',
+      ).conflicts('resume'),
     )
     .option('--at <step>', 'the step to branch from: its number, or best (the default)')
     .option('--peft <folder>', 'write the trained adapter there, for Hugging Face PEFT')

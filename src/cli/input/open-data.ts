@@ -59,7 +59,10 @@ export function addReadOptions(command: Command): Command {
       '--column <part=name>',
       `the column that holds a part of a question; repeat it for each [${ROLES.join(', ')}]`,
     ).argParser(addColumn),
-    new Option('--encoding <name>', 'of a file that is not Unicode, such as windows-1251'),
+    new Option(
+      '--encoding <name>',
+      'the encoding of a file that is not Unicode, such as windows-1251',
+    ),
     new Option('--no-header', 'the table has no header; its columns are named 1, 2, …'),
     new Option(
       '--numbering <kind>',

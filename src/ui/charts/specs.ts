@@ -27,7 +27,8 @@ export const STUDENT_CHARTS: ChartSpec[] = [
     title: 'Held-out accuracy',
     unit: '% right',
     isRate: true,
-    caption: 'Of k samples a question: the mean, any one, the commonest.',
+    caption:
+      'Each question is sampled k times. Avg is the share right, Pass needs one right, and Maj takes a vote.',
     series: [
       { metric: 'avgAtK', label: 'Avg@k', role: 'student' },
       { metric: 'passAtK', label: 'Pass', role: 'student', dash: '5 3' },
@@ -53,7 +54,7 @@ export const TEACHER_CHARTS: ChartSpec[] = [
     title: 'Teacher’s accuracy',
     unit: '% right',
     isRate: true,
-    caption: 'Held out, given feedback. Its lead is what there is to learn.',
+    caption: 'On held-out questions, with feedback. The student learns from the teacher’s lead.',
     series: [
       { metric: 'teacherAccuracy', label: 'Teacher', role: 'teacher' },
       { metric: 'avgAtK', label: 'Student', role: 'student', dash: '5 3' },
@@ -72,7 +73,8 @@ export const TEACHER_CHARTS: ChartSpec[] = [
   {
     title: 'KL to the reference',
     unit: 'nats a token',
-    caption: 'The gap to the frozen initial model, which by default sees the feedback.',
+    caption:
+      'How far the student is from the frozen initial model, which by default sees the feedback.',
     series: [{ metric: 'klToReference', label: 'Batch mean', role: 'reference' }],
   },
 ];
