@@ -22,15 +22,18 @@ export type BranchSettings = Partial<Pick<RunConfig, (typeof BRANCH_KEYS)[number
 
 export const familyOf = ({ family, id }: RunRecord): string => family ?? id;
 
+/** A run's `config` without the changes of the forks after `step`. At -1, it is how the run began. */
+export function beforeLaterForks({ config, forks = [] }: RunRecord, step: number): RunConfig {
+  const later = forks.filter((fork) => fork.step > step);
+  return later.reduceRight((after, { before }) => ({ ...after, ...before }), config);
+}
+
 /** The settings with which a run took this step, or would take it next. */
-export function configAt(
-  { config, metrics, model, forks = [] }: RunRecord,
-  step: number,
-): RunConfig {
+export function configAt(record: RunRecord, step: number): RunConfig {
+  const { config, metrics, model } = record;
   const taken = metrics[Math.min(step, metrics.length - 1)];
-  const undone = forks.filter((fork) => fork.step > step).map(({ before }) => before);
   return resolveConfig({
-    ...undone.reduceRight<RunConfig>((later, before) => ({ ...later, ...before }), config),
+    ...beforeLaterForks(record, step),
     ...(taken && { alpha: alphaSetting(taken), rho: taken.rho }),
     quantise: model.quantisation ?? config.quantise,
   });

@@ -76,7 +76,7 @@ describe('without WebGPU', () => {
     await waitForRollouts(page, 8);
     const entropy = page.getByRole('figure', { name: 'Entropy' });
     await entropy.getByText('α 0.5').waitFor();
-    await page.getByText('α 0.5 at step 4').waitFor();
+    await page.getByText('α 0.5 from step 4').waitFor();
 
     const latest = await chartValues(page);
     await entropy.locator('.step-cursor').hover();

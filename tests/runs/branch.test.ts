@@ -1,7 +1,9 @@
+import Papa from 'papaparse';
 import { expect, test } from 'vitest';
 import { branchFrom, configAt, firstOwnSteps } from '../../src/runs/branch.ts';
 import { bestStep, keepEarlier, keptSteps } from '../../src/runs/earlier-checkpoints.ts';
 import { readRecord } from '../../src/runs/record.ts';
+import { toCsv } from '../../src/runs/tables/metrics-csv.ts';
 import { metricsOf } from '../support/metrics.ts';
 import { recordOf } from './records.ts';
 
@@ -89,4 +91,9 @@ test('each run is drawn from where it leaves those before it', () => {
 test('a fork with a setting that cannot be used is refused', () => {
   const forks = [{ step: 1, before: { teacherRate: 7 } }];
   expect(() => readRecord({ ...gated.record, forks }, 'it')).toThrow(/teacher-rate must be/);
+});
+
+test('each row of a branch’s CSV has the settings of its own step', () => {
+  const { data } = Papa.parse(toCsv([gated.record]), { header: true });
+  expect([19, 20].map((step) => data[step]['config.teacherUpdate'])).toEqual(['average', 'gated']);
 });

@@ -1,6 +1,7 @@
 // Runs as one long table: a row for each step of each run.
 import Papa from 'papaparse';
 import { SETTING_KEYS } from '../../settings/config.ts';
+import { beforeLaterForks } from '../branch.ts';
 import { METRIC_KEYS, type RunRecord } from '../record.ts';
 
 /** What a spreadsheet takes for a formula. Papa Parse's own pattern misses text of several lines. */
@@ -20,9 +21,13 @@ const APPENDED = [
 export function toCsv(records: RunRecord[]): string {
   const all = ['run', 'modelName', ...METRIC_KEYS, ...SETTING_KEYS.map((key) => `config.${key}`)];
   const fields = [...all.filter((field) => !APPENDED.includes(field)), ...APPENDED];
-  const data = records.flatMap(({ id, model, config, metrics }) => {
-    const settings = Object.fromEntries(SETTING_KEYS.map((key) => [`config.${key}`, config[key]]));
+  const data = records.flatMap((record) => {
+    const { id, model, metrics } = record;
     return metrics.map((step) => {
+      const config = beforeLaterForks(record, step.step);
+      const settings = Object.fromEntries(
+        SETTING_KEYS.map((key) => [`config.${key}`, config[key]]),
+      );
       const row: Record<string, unknown> = { ...step, ...settings, run: id, modelName: model.name };
       return fields.map((field) => row[field]);
     });

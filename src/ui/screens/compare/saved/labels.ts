@@ -1,6 +1,7 @@
 // Names for runs: what each one is, and what sets it apart from the others in view.
 import { groupBy } from '../../../../common/lists.ts';
 import { configKey } from '../../../../experiments/study.ts';
+import { beforeLaterForks } from '../../../../runs/branch.ts';
 import { contextKey } from '../../../../runs/identity.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
@@ -16,9 +17,7 @@ function shortened(text: string): string {
 }
 
 /** What a branch changed is told with its step, and not among its settings. */
-function firstConfig({ config, forks = [] }: RunRecord): RunConfig {
-  return forks.reduceRight((later, { before }) => ({ ...later, ...before }), config);
-}
+const firstConfig = (record: RunRecord): RunConfig => beforeLaterForks(record, -1);
 
 function describeKeys(record: RunRecord, keys: SettingKey[]): string[] {
   return keys.map((key) => shortened(describeSetting(firstConfig(record), key)));
