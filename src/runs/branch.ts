@@ -1,10 +1,10 @@
 // A branch is a new run that shares another's steps up to a fork, and may go on with other settings.
-import { resolveConfig, type RunConfig } from '../settings/config.ts';
-import { alphaSetting, type StepMetrics } from '../train/report/report.ts';
+import type { RunConfig } from '../settings/config.ts';
+import type { StepMetrics } from '../train/report/report.ts';
 import { checkpointAt } from './earlier-checkpoints.ts';
 import { describeSetting } from './labels.ts';
 import { type Fork, newRunId, type RunRecord } from './record.ts';
-import type { SavedRun } from './saved-run.ts';
+import { configAt, type SavedRun } from './saved-run.ts';
 
 /** The metrics hold alpha and rho. A fork remembers the earlier values of these. */
 const FORKED_KEYS = [
@@ -22,21 +22,9 @@ export type BranchSettings = Partial<Pick<RunConfig, (typeof BRANCH_KEYS)[number
 
 export const familyOf = ({ family, id }: RunRecord): string => family ?? id;
 
-/** A run's `config` without the changes of the forks after `step`. At -1, it is how the run began. */
-export function beforeLaterForks({ config, forks = [] }: RunRecord, step: number): RunConfig {
-  const later = forks.filter((fork) => fork.step > step);
-  return later.reduceRight((after, { before }) => ({ ...after, ...before }), config);
-}
-
-/** The settings with which a run took this step, or would take it next. */
-export function configAt(record: RunRecord, step: number): RunConfig {
-  const { config, metrics, model } = record;
-  const taken = metrics[Math.min(step, metrics.length - 1)];
-  return resolveConfig({
-    ...beforeLaterForks(record, step),
-    ...(taken && { alpha: alphaSetting(taken), rho: taken.rho }),
-    quantise: model.quantisation ?? config.quantise,
-  });
+/** The record under a new id, still in its family. */
+export function withNewId(record: RunRecord): RunRecord {
+  return { ...record, id: newRunId(), family: familyOf(record) };
 }
 
 /** The branch before its first step, and the settings to train it with. `name` is for messages. */
@@ -48,8 +36,7 @@ export function branchFrom(
 ): { run: SavedRun; config: RunConfig } {
   const checkpoint = checkpointAt(parent, step, name);
   const { record, data, earlier = [] } = parent;
-  const was = configAt(record, step);
-  const config = resolveConfig({ ...was, ...changes });
+  const config = configAt(record, step, changes);
   const inherited = (record.forks ?? []).filter((fork) => fork.step < step);
   // A fork at the parent's own fork replaces it.
   const shared = configAt(record, Math.max(0, step - 1));
@@ -59,8 +46,7 @@ export function branchFrom(
   const devices = record.earlierDevices ?? [];
   const thenOn = devices.find(({ untilStep }) => untilStep >= step)?.devices ?? record.devices;
   const branch: RunRecord = {
-    ...record,
-    id: newRunId(),
+    ...withNewId(record),
     startedAt: new Date().toISOString(),
     config: { ...config, alpha, rho },
     metrics: record.metrics.slice(0, step),
@@ -69,7 +55,6 @@ export function branchFrom(
     devices: thenOn,
     earlierDevices: devices.filter(({ untilStep }) => untilStep < step),
     forks: [...inherited, { step, before }],
-    family: familyOf(record),
   };
   const kept = earlier.filter((each) => each.step < step);
   return { run: { record: branch, checkpoint, earlier: kept, data }, config };

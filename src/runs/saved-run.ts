@@ -44,19 +44,31 @@ export function runtimeAfter(
   return runtime === 'auto' && record && record.devices.model !== 'native' ? 'wasm' : runtime;
 }
 
-/** The settings with which a run goes on: the last step's alpha and rho, and the weights that it had. */
-export function resumedConfig(
-  { config, metrics, model }: RunRecord,
+/** A run's `config` without the changes of the forks after `step`. At -1, it is how the run began. */
+export function beforeLaterForks({ config, forks = [] }: RunRecord, step: number): RunConfig {
+  const later = forks.filter((fork) => fork.step > step);
+  return later.reduceRight((after, { before }) => ({ ...after, ...before }), config);
+}
+
+/** The settings with which a run took this step, and the weights that it had, with `changes`. */
+export function configAt(
+  record: RunRecord,
+  step: number,
   changes: Partial<RunConfig> = {},
 ): RunConfig {
-  const last = metrics[metrics.length - 1];
+  const { config, metrics, model } = record;
+  const taken = metrics[Math.min(step, metrics.length - 1)];
   return resolveConfig({
-    ...config,
-    alpha: alphaSetting(last),
-    rho: last.rho,
+    ...beforeLaterForks(record, step),
+    ...(taken && { alpha: alphaSetting(taken), rho: taken.rho }),
     quantise: model.quantisation ?? config.quantise,
     ...changes,
   });
+}
+
+/** The settings with which a run goes on: those of its last step. */
+export function resumedConfig(record: RunRecord, changes?: Partial<RunConfig>): RunConfig {
+  return configAt(record, Infinity, changes);
 }
 
 /** The record of a run that goes on in `context`. It remembers where the earlier steps ran. */

@@ -1,8 +1,9 @@
 import Papa from 'papaparse';
 import { expect, test } from 'vitest';
-import { branchFrom, configAt, firstOwnSteps } from '../../src/runs/branch.ts';
+import { branchFrom, firstOwnSteps } from '../../src/runs/branch.ts';
 import { bestStep, keepEarlier, keptSteps } from '../../src/runs/earlier-checkpoints.ts';
 import { readRecord } from '../../src/runs/record.ts';
+import { configAt } from '../../src/runs/saved-run.ts';
 import { toCsv } from '../../src/runs/tables/metrics-csv.ts';
 import { metricsOf } from '../support/metrics.ts';
 import { recordOf } from './records.ts';

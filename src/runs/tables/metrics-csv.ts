@@ -1,7 +1,7 @@
 // Runs as one long table: a row for each step of each run.
 import Papa from 'papaparse';
 import { SETTING_KEYS } from '../../settings/config.ts';
-import { beforeLaterForks } from '../branch.ts';
+import { beforeLaterForks } from '../saved-run.ts';
 import { METRIC_KEYS, type RunRecord } from '../record.ts';
 
 /** What a spreadsheet takes for a formula. Papa Parse's own pattern misses text of several lines. */

@@ -1,10 +1,10 @@
 // What the Train screen's buttons do.
 import { InputError, messageOf } from '../../../common/errors.ts';
 import { parseAddress } from '../../../hub/address.ts';
-import { branchFrom, type BranchSettings, configAt } from '../../../runs/branch.ts';
+import { branchFrom, type BranchSettings } from '../../../runs/branch.ts';
 import { checkpointAt, keptSteps } from '../../../runs/earlier-checkpoints.ts';
 import { changedSettings } from '../../../runs/labels.ts';
-import { checkpointOf, resumedConfig, type SavedRun } from '../../../runs/saved-run.ts';
+import { checkpointOf, configAt, resumedConfig, type SavedRun } from '../../../runs/saved-run.ts';
 import type { LiveSettings, RunConfig } from '../../../settings/config.ts';
 import { SLOW_STEP_MS, type StepProgress } from '../../../train/report/progress.ts';
 import type { TokenAddress } from '../../../worker/protocol.ts';
@@ -232,7 +232,7 @@ export async function withRunAt<T>(
   const { run, config } = runOnScreen();
   if (step === null) return work(current as RemoteRun);
   const { model, backend, quantise } = config;
-  const then = new RemoteRun({ ...configAt(run.record, step), model, backend, quantise });
+  const then = new RemoteRun(configAt(run.record, step, { model, backend, quantise }));
   try {
     const checkpoint = checkpointAt(run, step, 'This run');
     await then.start({ model: modelSourceFor(config), data: run.data, checkpoint });

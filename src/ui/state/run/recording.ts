@@ -1,8 +1,8 @@
 // The Train screen's run in storage. Only one tab at a time may write a run.
 import { InputError } from '../../../common/errors.ts';
-import { familyOf } from '../../../runs/branch.ts';
+import { withNewId } from '../../../runs/branch.ts';
 import { keepEarlier } from '../../../runs/earlier-checkpoints.ts';
-import { newRecord, newRunId, type RunContext, TRAIN_ORIGIN } from '../../../runs/record.ts';
+import { newRecord, type RunContext, TRAIN_ORIGIN } from '../../../runs/record.ts';
 import { resumedRecord, type SavedRun } from '../../../runs/saved-run.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import type { QuestionSets } from '../../../tasks/questions.ts';
@@ -60,9 +60,7 @@ export class Recording {
     try {
       const run = await findRun(id);
       // Without a lock, a copy is the only way to keep out of another tab's way.
-      const record = unlock
-        ? run.record
-        : { ...run.record, id: newRunId(), family: familyOf(run.record) };
+      const record = unlock ? run.record : withNewId(run.record);
       return new Recording({ ...run, record }, unlock);
     } catch (error) {
       unlock?.();

@@ -1,7 +1,6 @@
 // Saved runs to and from files.
 import { InputError } from '../../../common/errors.ts';
-import { familyOf } from '../../../runs/branch.ts';
-import { newRunId } from '../../../runs/record.ts';
+import { withNewId } from '../../../runs/branch.ts';
 import { nextStep } from '../../../runs/saved-run.ts';
 import { saveFile } from '../../save-file.ts';
 import { findRun, flushRuns, saveRun } from './store.ts';
@@ -20,8 +19,8 @@ export async function importRun(file: File): Promise<string> {
   if (file.size > LARGEST_RUN_BYTES) throw new InputError(`${file.name} is over 2 GB.`);
   const run = await readRunFile(new Uint8Array(await file.arrayBuffer()), file.name);
   // The run that it was exported from may have gone on since, and must not be overwritten.
-  const id = newRunId();
-  saveRun({ ...run, record: { ...run.record, id, family: familyOf(run.record) } });
+  const record = withNewId(run.record);
+  saveRun({ ...run, record });
   await flushRuns();
-  return id;
+  return record.id;
 }

@@ -1,7 +1,7 @@
 // Names for runs: what each one is, and what sets it apart from the others in view.
 import { groupBy } from '../../../../common/lists.ts';
 import { configKey } from '../../../../experiments/study.ts';
-import { beforeLaterForks } from '../../../../runs/branch.ts';
+import { beforeLaterForks } from '../../../../runs/saved-run.ts';
 import { contextKey } from '../../../../runs/identity.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
 import type { RunRecord } from '../../../../runs/record.ts';

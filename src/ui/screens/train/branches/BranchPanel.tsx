@@ -1,5 +1,6 @@
 import { type ReactNode, useState } from 'react';
-import { BRANCH_KEYS, type BranchSettings, configAt } from '../../../../runs/branch.ts';
+import { BRANCH_KEYS, type BranchSettings } from '../../../../runs/branch.ts';
+import { configAt } from '../../../../runs/saved-run.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
 import { resolveConfig } from '../../../../settings/config.ts';
 import { SETTINGS } from '../../../../settings/table.ts';
