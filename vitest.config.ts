@@ -1,7 +1,9 @@
 import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
-import { chromiumLaunchOptions, findChromium } from './scripts/browser.js';
+import { findChromium } from './scripts/browser.js';
 import { nodeBundle } from './scripts/node-bundle-plugin.js';
+import { TIERING_FLAG } from './src/node/wasm-tiering.ts';
+import { testLaunchOptions } from './tests/support/chromium.ts';
 
 const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
 
@@ -21,6 +23,7 @@ export default defineConfig(({ mode }) => ({
         test: {
           ...timeouts,
           name: 'unit',
+          execArgv: [TIERING_FLAG],
           // The command line borrows its software adapter, and does not look among Playwright's files.
           env: { CHROMIUM_PATH: findChromium() ?? '' },
           include: ['tests/**/*.test.{ts,tsx}'],
@@ -52,7 +55,7 @@ export default defineConfig(({ mode }) => ({
             enabled: true,
             headless: true,
             screenshotFailures: false,
-            provider: playwright({ launchOptions: chromiumLaunchOptions({ webgpu: true }) }),
+            provider: playwright({ launchOptions: testLaunchOptions({ webgpu: true }) }),
             instances: [{ browser: 'chromium' }],
           },
         },

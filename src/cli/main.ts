@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
 import { explained, InputError } from '../common/errors.ts';
+import { optimiseOnlyHotWasm } from '../node/wasm-tiering.ts';
 import { cacheCommand } from './commands/cache.ts';
 import { checkModelCommand } from './commands/check-model.ts';
 import { dataCommand } from './commands/data.ts';
@@ -14,6 +15,8 @@ import { sweepCommand } from './commands/sweep.ts';
 import { trainCommand } from './commands/train.ts';
 
 const BAD_INPUT = 2;
+
+optimiseOnlyHotWasm();
 
 const program = new Command('sr-opsd')
   .description('Self-referenced on-policy self-distillation of ONNX language models')

@@ -5,13 +5,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 
-/** Optimising the runtime's wasm takes Node longer than any of these short runs. */
-export const CLI = ['--liftoff-only', 'scripts/cli.js'];
+export const CLI = 'scripts/cli.js';
 
 export function cli(...args) {
   return new Promise((resolve) => {
     const options = { maxBuffer: 2 ** 28, env: { ...process.env, INIT_CWD: process.cwd() } };
-    execFile(process.execPath, [...CLI, ...args], options, (error, stdout, stderr) =>
+    execFile(process.execPath, [CLI, ...args], options, (error, stdout, stderr) =>
       resolve({ code: error?.code ?? 0, stdout, stderr }),
     );
   });

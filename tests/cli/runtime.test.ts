@@ -65,7 +65,7 @@ test('without the package, auto says that it uses wasm, and native fails', () =>
       [
         '--import',
         join(folder, 'hide.mjs'),
-        ...CLI,
+        CLI,
         'train',
         ...SMALL,
         '--model',

@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { strFromU8, unzipSync } from 'fflate';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright';
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from 'vitest';
-import { chromiumLaunchOptions } from '../../scripts/browser.js';
+import { testLaunchOptions } from '../support/chromium.ts';
 import { QWEN3 } from '../../src/hub/pinned.ts';
 import { jsonFrom } from '../cli/process.ts';
 import { BUNDLED_FOLDER, GRAPH, PAGE, readFolder, REPOSITORY, startHub } from '../hub/mock-hub.ts';
@@ -29,7 +29,7 @@ function longFiles() {
 let browser: Browser;
 beforeAll(async () => {
   // These tests name other origins on purpose, so the browser is kept from finding any real one.
-  const options = chromiumLaunchOptions({ webgpu: false });
+  const options = testLaunchOptions({ webgpu: false });
   options.args!.push(
     '--no-proxy-server',
     '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',

@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { chromium } from 'playwright';
 import sirv from 'sirv';
 import { expect, inject, onTestFinished, test } from 'vitest';
-import { chromiumLaunchOptions } from '../../scripts/browser.js';
+import { testLaunchOptions } from '../support/chromium.ts';
 import { jsonLines } from '../data/files.ts';
 import { badgeText, drop, press, trainToEnd } from './train-screen.ts';
 
@@ -15,7 +15,7 @@ test('it trains without isolation, and after one visit without its host', async 
     files(Object.assign(request, { url: request.url.replace('/some/path', '') }), response);
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const browser = await chromium.launch(chromiumLaunchOptions({ webgpu: true }));
+  const browser = await chromium.launch(testLaunchOptions({ webgpu: true }));
   onTestFinished(() => browser.close());
   onTestFinished(() => void server.close());
   const site = `http://127.0.0.1:${server.address().port}/some/path/`;

@@ -3,12 +3,12 @@
 import axe from 'axe-core';
 import { type Browser, type BrowserContextOptions, chromium, type Page } from 'playwright';
 import { afterAll, beforeAll, expect, inject, onTestFinished } from 'vitest';
-import { chromiumLaunchOptions } from '../../scripts/browser.js';
+import { testLaunchOptions } from '../support/chromium.ts';
 
 export function useSite(features: { webgpu: boolean }) {
   let browser: Browser;
   beforeAll(async () => {
-    browser = await chromium.launch(chromiumLaunchOptions(features));
+    browser = await chromium.launch(testLaunchOptions(features));
   });
   afterAll(() => browser.close());
 

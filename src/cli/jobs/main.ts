@@ -2,6 +2,7 @@
 import { explained, InputError, messageOf } from '../../common/errors.ts';
 import { loadChecker } from '../../node/checker-file.ts';
 import { openModel } from '../../node/open-model.ts';
+import { optimiseOnlyHotWasm } from '../../node/wasm-tiering.ts';
 import { contextKey } from '../../runs/identity.ts';
 import { contextOf } from '../input/open-trainer.ts';
 import type { JobReply, JobRequest, JobSetup } from './forked-job.ts';
@@ -39,6 +40,7 @@ async function serve({ setup, config }: JobRequest): Promise<void> {
   }
 }
 
+optimiseOnlyHotWasm();
 process.on('message', (request: JobRequest) => void serve(request));
 // The command has ended, perhaps by a signal.
 process.on('disconnect', () => process.exit());

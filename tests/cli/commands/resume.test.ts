@@ -17,7 +17,7 @@ const savedIn = (folder) => readRunFile(readFileSync(join(folder, 'run.sropsd'))
 
 /** A long run that has printed `lines` steps, and is still going. */
 async function runningFor(lines, out) {
-  const child = spawn(process.execPath, [...CLI, 'train', ...SMALL, '--steps=9999', '--out', out]);
+  const child = spawn(process.execPath, [CLI, 'train', ...SMALL, '--steps=9999', '--out', out]);
   onTestFinished(() => void child.kill('SIGKILL'));
   const printed = [];
   createInterface({ input: child.stdout }).on('line', (line) => printed.push(JSON.parse(line)));
