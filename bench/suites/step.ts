@@ -41,18 +41,27 @@ async function warmedUp(
   { createTrainer }: typeof Library,
   model: Library.Model,
   settings: Parameters<typeof createTrainer>[1],
+  count: number,
 ): Promise<Step> {
   const first = createTrainer(model, settings);
   await first.step();
   const checkpoint = await first.checkpoint();
-  return () => createTrainer(model, settings, { checkpoint }).step();
+  first.release();
+  // Made now, since reading a checkpoint is no part of a step.
+  const trainers = Array.from({ length: count }, () =>
+    createTrainer(model, settings, { checkpoint }),
+  );
+  return () => {
+    const [trainer] = trainers.splice(0, 1);
+    return trainer.step().finally(() => trainer.release());
+  };
 }
 
 /** With the library of the checkout at `root`. The baseline has no setting `runtime`. */
 async function inNode(
   root: string,
   runtime?: 'native' | 'wasm',
-  method: Library.Settings['method'] = 'sr-opsd',
+  settings: Partial<Library.Settings> = {},
 ): Promise<{ step: Step } & AsyncDisposable> {
   execFileSync(process.execPath, ['scripts/cli.js', '--help'], { cwd: root });
   const url = pathToFileURL(join(resolve(root), 'dist/node/library.js')).href;
@@ -61,7 +70,7 @@ async function inNode(
     backend: 'cpu',
     ...(runtime && { runtime }),
   });
-  const step = await warmedUp(library, model, { ...SETTINGS, method });
+  const step = await warmedUp(library, model, { ...SETTINGS, ...settings }, 1 + ROUNDS);
   return { step, [Symbol.asyncDispose]: () => model.release() };
 }
 
@@ -70,7 +79,7 @@ async function inChromium(root: string): Promise<{ step: Step } & AsyncDisposabl
   const url = new URL(`/real/${basename(smolLm2Q4Folder())}/model.onnx`, tab.page.url()).href;
   await tab.page.evaluate(`import('/src/library/index.ts').then(async (library) => {
     const model = await library.loadModel('${url}', { backend: 'cpu' });
-    window.step = await (${warmedUp.toString()})(library, model, ${JSON.stringify(SETTINGS)});
+    window.step = await (${warmedUp.toString()})(library, model, ${JSON.stringify(SETTINGS)}, ${ROUNDS});
   })`);
   return { step: () => tab.page.evaluate('step()'), [Symbol.asyncDispose]: tab.close };
 }
@@ -114,9 +123,10 @@ export async function* stepInChromium(): AsyncIterable<Comparison> {
   yield { name: `The step, wasm in Chromium, over ${BASELINE}`, ...gain, atLeast: 1.6 };
 }
 
-/** TRL has the original weights in float32, its fastest on a CPU. Ours also runs the reference. */
+/** TRL has the original weights in float32, its fastest on a CPU. Neither side runs a reference. */
 export async function* trl(): AsyncIterable<Comparison> {
-  const config = resolveConfig({ ...SETTINGS, method: 'sdpo' });
+  const sdpo = { method: 'sdpo', referenceKl: false } as const;
+  const config = resolveConfig({ ...SETTINGS, ...sdpo });
   const batch = generatedQuestions(arithmeticTask)
     .batch(config.seed, 1, config.questionsPerStep)
     .map(({ prompt, solution = '' }) => [
@@ -124,8 +134,8 @@ export async function* trl(): AsyncIterable<Comparison> {
       promptWithFeedback(prompt, { kind: 'solution', text: solution }),
     ]);
   const questions = Array.from({ length: 1 + ROUNDS }, () => batch).flat();
-  await using native = await inNode('.', 'native', 'sdpo');
-  await using wasm = await inNode('.', 'wasm', 'sdpo');
+  await using native = await inNode('.', 'native', sdpo);
+  await using wasm = await inNode('.', 'wasm', sdpo);
   using peer = pythonPeer(trlPython(), ['trl_step.py']);
   await peer.ask({ model: checkpointFolder(SMOLLM2_135M), config, questions });
 

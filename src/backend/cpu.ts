@@ -66,10 +66,12 @@ function distill(input: DistillationInput, settings: ObjectiveSettings): Distill
     targetTailMass: new Float32Array(tokens.length),
   };
   tokens.forEach((token, row) => {
+    const teacher = rowOf(input.teacher, row, vocabulary);
     const logits = {
       student: rowOf(input.student, row, vocabulary),
-      teacher: rowOf(input.teacher, row, vocabulary),
-      reference: rowOf(input.reference, row, vocabulary),
+      teacher,
+      reference:
+        input.reference === input.teacher ? teacher : rowOf(input.reference, row, vocabulary),
     };
     const gradient = rowOf(output.gradient, row, vocabulary);
     const position = distillPosition(logits, settings, gradient);

@@ -15,7 +15,8 @@ type LaterKey =
   | 'teacherUpdate'
   | 'alphaSchedule'
   | 'distillationWeight'
-  | 'feedbackNoise';
+  | 'feedbackNoise'
+  | 'referenceKl';
 
 export type Settings = Omit<RunConfig, LaterKey> & Partial<Pick<RunConfig, LaterKey>>;
 

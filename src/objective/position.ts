@@ -55,7 +55,10 @@ export function distillPosition(
 
   const student = bucket(logits.student, candidates, temperature, gradient);
   const teacher = bucket(logits.teacher, candidates, temperature);
-  const reference = bucket(logits.reference, candidates, temperature);
+  const reference =
+    logits.reference === logits.teacher
+      ? teacher
+      : bucket(logits.reference, candidates, temperature);
   const valid = student.valid && teacher.valid && reference.valid;
   const inUse = (logs: number[]): number[] => (hasTail ? logs : logs.slice(0, -1));
 

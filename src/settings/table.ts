@@ -105,6 +105,11 @@ export const SETTINGS = {
     help: 'On, the tokens outside the top K count as one more bucket. Off, they are dropped and the top K are renormalised.',
     group: 'objective',
   }),
+  referenceKl: toggle(true, {
+    label: 'Measure KL to the reference',
+    help: 'At alpha 1 the reference is run only for this chart. Off, its pass is left out there, which is quicker and trains the same.',
+    group: 'objective',
+  }),
   tokenClip: optionalNumeric(null, positive(1000), {
     label: 'Token clip',
     help: 'A position whose loss is above this gives no gradient.',

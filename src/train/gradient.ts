@@ -102,9 +102,10 @@ async function distillationLoss(
   const teacher = own(
     await readResponses(network, adapters.teacher, withFeedback, undefined, job.part(0, 0.5)),
   ); // [T, width]
-  const reference = own(
-    await readResponses(network, adapters.reference, ofReference, undefined, job.part(0.5, 1)),
-  ); // [T, width]
+  // At alpha 1 the target is the teacher, and the reference serves only a chart.
+  const reference =
+    (config.alpha !== 1 || config.referenceKl) &&
+    own(await readResponses(network, adapters.reference, ofReference, undefined, job.part(0.5, 1))); // [T, width]
 
   // Lines 5 and 7 are one kernel. On the student's top K tokens and a tail, [R, K + 1]:
   //   target ∝ teacher^alpha · reference^(1 - alpha)
@@ -113,18 +114,19 @@ async function distillationLoss(
   return (range) =>
     onObjectiveBackend(network, objectiveBackend, range, async (logitsOf) => {
       const { tokens, weights, rolloutLogProbs } = batch.rows(range, weight); // each [R]
-      return objectiveBackend.distill(
+      const logits = { student: await logitsOf(student), teacher: await logitsOf(teacher) }; // each [R, V]
+      const output = await objectiveBackend.distill(
         {
           vocabulary: network.vocabulary,
-          student: await logitsOf(student), // [R, V]
-          teacher: await logitsOf(teacher),
-          reference: await logitsOf(reference),
+          ...logits,
+          reference: reference ? await logitsOf(reference) : logits.teacher,
           tokens,
           weights,
           importance: rolloutLogProbs && { rolloutLogProbs, clip: config.importanceClip },
         },
         config,
       );
+      return { ...output, ...(!reference && { klToReference: undefined }) };
     });
 }
 

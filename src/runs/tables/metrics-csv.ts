@@ -15,6 +15,7 @@ const APPENDED = [
   'config.alphaSchedule',
   'config.distillationWeight',
   'config.feedbackNoise',
+  'config.referenceKl',
 ];
 
 /** Text that looks like a formula gets an apostrophe before it. */

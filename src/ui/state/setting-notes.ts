@@ -12,6 +12,7 @@ const DISTILLATION_ONLY: SettingKey[] = [
   'alphaSchedule',
   'teacherUpdate',
   'feedbackNoise',
+  'referenceKl',
 ];
 
 /** Why a setting has no effect, or undefined when it has one. */
@@ -31,6 +32,9 @@ export function whyUnused(key: SettingKey, config: RunConfig): string | undefine
   }
   if (key === 'rho' && !config.divergence.startsWith('renyi')) {
     return 'Not used: only the Rényi divergences have an order.';
+  }
+  if (key === 'referenceKl' && config.alpha !== 1) {
+    return 'Not used: the target needs the reference unless alpha is 1, so its KL costs nothing.';
   }
   if (key === 'tail' && config.topK === null) {
     return 'Not used: the whole vocabulary leaves no tail.';
