@@ -11,7 +11,7 @@ import type { SampledActivations } from './sampled-activations.ts';
 export interface BoundAdapter extends Releasable {
   layout: AdapterLayout;
   feeds: Feeds;
-  /** What a GPU's forward graphs read in their place. The network adds it at the first use. */
+  /** What fused forward graphs read in their place. The network adds it at the first use. */
   fused?: Record<string, FloatValue>;
   /** What sampling with it has computed, where that was asked for and the network keeps it. */
   sampled?: SampledActivations;

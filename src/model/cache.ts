@@ -3,7 +3,7 @@
 import type { Backend, Span } from '../backend/backend.ts';
 import type { Releasable } from '../common/scope.ts';
 import { type CacheUpdate, NEW_CACHE_SLOTS } from '../onnx/passes/cache-updates.ts';
-import { PAST_BIAS } from '../onnx/passes/decoding-attention.ts';
+import { NEW_POSITIONS, PAST_AND_NEW, PAST_BIAS } from '../onnx/passes/decoding-attention.ts';
 import { MASKED } from '../onnx/passes/packed-attention.ts';
 import type { CacheEntry, DecoderInputs, TokenBlock } from './decoder-inputs.ts';
 import { maskedLengths } from './left-padding.ts';
@@ -29,7 +29,16 @@ export interface CacheUse {
   take(results: Record<string, FloatValue>): void;
 }
 
-const NOT_DECODING = { [PAST_BIAS]: { data: new Float32Array(), dims: [0, 1, 1, 0] } };
+/** What attention needs to decode a token after `pasts` [rows] of them. With no rows, it does not decode. */
+function decodingFeeds(pasts: number[], capacity: number): Feeds {
+  const bias = new Float32Array(pasts.length * capacity).fill(MASKED);
+  pasts.forEach((length, row) => bias.fill(0, row * capacity, row * capacity + length));
+  return {
+    [PAST_BIAS]: { data: bias, dims: [pasts.length, 1, 1, capacity] },
+    [PAST_AND_NEW]: { data: BigInt64Array.from([capacity, 1], BigInt), dims: [2] },
+    [NEW_POSITIONS]: { data: BigInt64Array.from(pasts, BigInt), dims: [pasts.length, 1] },
+  };
+}
 
 /** For a pass whose keys and values are not kept. */
 export function withoutCache(inputs: DecoderInputs, rows: number): CacheUse {
@@ -38,7 +47,7 @@ export function withoutCache(inputs: DecoderInputs, rows: number): CacheUse {
     ...inputs.emptyCache(rows),
     ...inputs.emptyStates(rows),
     [NEW_CACHE_SLOTS]: slots,
-    ...NOT_DECODING,
+    ...decodingFeeds([], 0),
   };
   return { feeds, fetched: [], into: {}, take: () => undefined };
 }
@@ -56,15 +65,6 @@ function newEntries(block: TokenBlock, heads: number, capacity: number): Span[] 
       length: block.tokens.length / block.rows,
     })),
   );
-}
-
-function pastBias(block: TokenBlock, capacity: number): Feeds {
-  if (block.tokens.length > block.rows) return NOT_DECODING;
-  const data = new Float32Array(block.rows * capacity).fill(MASKED);
-  pastLengths(block).forEach((length, row) =>
-    data.fill(0, row * capacity, row * capacity + length),
-  );
-  return { [PAST_BIAS]: { data, dims: [block.rows, 1, 1, capacity] } };
 }
 
 const inFloats = (spans: Span[], { headSize }: CacheEntry): Span[] =>
@@ -130,7 +130,7 @@ export class KeyValueCache implements Releasable {
     return {
       feeds: {
         ...values,
-        ...pastBias(block, this.capacity),
+        ...decodingFeeds(length === 1 ? pastLengths(block) : [], this.capacity),
         [NEW_CACHE_SLOTS]: { data: slots, dims: [slots.length] },
       },
       fetched,

@@ -72,11 +72,17 @@ function zeros(dims: number[], isHalf = false): Value {
 /** Rows from their first token. Padding follows the real tokens, which never look ahead at it. */
 export function blockFromStart(rows: readonly (readonly number[])[]): TokenBlock {
   const length = Math.max(...rows.map((row) => row.length));
-  const columns = Array.from({ length }, (_, position) => position);
+  const [tokens, positions]: number[][] = [[], []];
+  for (const row of rows) {
+    for (let position = 0; position < length; position++) {
+      tokens.push(position < row.length ? row[position] : 0);
+      positions.push(position);
+    }
+  }
   return {
     rows: rows.length,
-    tokens: rows.flatMap((row) => columns.map((position) => row[position] ?? 0)),
-    positions: rows.flatMap(() => columns),
+    tokens,
+    positions,
     mask: new Uint8Array(rows.length * length).fill(1),
     lengths: rows.map((row) => row.length),
   };

@@ -9,7 +9,6 @@ import type { BoundAdapter } from './adapter.ts';
 import { KeyValueCache } from './cache.ts';
 import { blockAfter, blockFromStart } from './decoder-inputs.ts';
 import type { Network, TrunkRequest } from './network.ts';
-import { distinctTokens } from './shared-prefixes.ts';
 
 export interface SampleRequest {
   prompt: readonly number[];
@@ -54,12 +53,14 @@ async function drawTokens(
   const { block, adapter } = request;
   const kept = keep && adapter.sampled?.isOpen ? adapter.sampled : undefined;
   const tokens = await scoped(async (own) => {
-    const { hidden, values } = own(await network.trunk({ ...request, keep: kept && keep }, job));
+    const { hidden, values, distinct } = own(
+      await network.trunk({ ...request, keep: kept && keep }, job),
+    );
     const logits = own(await network.head.logits(hidden));
-    if (kept) {
+    if (kept && distinct) {
       const rows: number[][] = [];
       for (const { row, prompt, response } of samples) rows[row] ??= [...prompt, ...response];
-      kept.add({ rows, block, distinct: distinctTokens(block), values, hidden, logits });
+      kept.add({ rows, block, distinct, values, hidden, logits });
     }
     return network.backend.sample(
       {

@@ -28,7 +28,7 @@ import {
   type SessionOptions,
 } from './runtime/session.ts';
 import { SampledActivations } from './sampled-activations.ts';
-import { distinctTokens } from './shared-prefixes.ts';
+import { type DistinctTokens, distinctTokens } from './shared-prefixes.ts';
 
 export interface TrunkRequest {
   block: TokenBlock;
@@ -47,6 +47,8 @@ export interface TrunkPass extends Releasable {
   hidden: Floats;
   /** The trunk's inputs and its activations, if they were kept. */
   values: Feeds;
+  /** Set if the trunk reads each distinct token once. */
+  distinct?: DistinctTokens;
   /** A row for each selected position, if they are known from sampling. */
   logits?: Float32Array[];
 }
@@ -196,7 +198,7 @@ export class Network {
       }
       past.take(held);
       const hidden = held[SELECTED_HIDDEN].data;
-      const pass = { request, hidden, logits };
+      const pass = { request, hidden, distinct, logits };
       if (keep) return { ...pass, values: Object.assign({}, ...feeds) as Feeds, release };
       // The teacher's pass outlives this call, and what crossed between its stages need not.
       delete held[SELECTED_HIDDEN];

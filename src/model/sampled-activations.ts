@@ -9,8 +9,8 @@ import type { DistinctTokens } from './shared-prefixes.ts';
 /** A token after a given beginning. */
 interface Token {
   next: Map<number, Token>;
-  /** One vector for each saved value. */
-  activations?: Float32Array[];
+  /** Its row of each saved value. Views of them all would be too many objects for the collector. */
+  activations?: { values: Floats[]; row: number; rows: number };
   /** Only where a token was sampled. */
   output?: { hidden: Float32Array; logits: Float32Array };
 }
@@ -71,6 +71,7 @@ export class SampledActivations {
       return;
     }
     const columns = block.tokens.length / block.rows;
+    const kept = saved.map(({ data }) => data);
     rows.forEach((ids, row) => {
       const firstNew = block.lengths ? 0 : ids.length - columns;
       let token = this.start;
@@ -79,7 +80,7 @@ export class SampledActivations {
         token = token.next.get(id) as Token;
         if (position < firstNew) continue;
         const index = distinct.tokenOfSlot[row * columns + position - firstNew];
-        token.activations ??= saved.map(({ data }) => rowOf(data, index, count));
+        token.activations ??= { values: kept, row: index, rows: count };
       }
       token.output ??= {
         hidden: rowOf(hidden, row, rows.length),
@@ -117,8 +118,9 @@ export class SampledActivations {
         [],
       ),
     } as Record<string, FloatValue>;
+    const places = tokens.flatMap(({ activations }) => activations ?? []);
     this.saved.forEach((name, index) => {
-      const rows = tokens.map(({ activations = [] }) => activations[index]);
+      const rows = places.map((place) => rowOf(place.values[index], place.row, place.rows));
       values[name] = value(rows, [1]);
     });
     return { values, logits: outputs.map(({ logits }) => logits) };

@@ -58,7 +58,7 @@ export class ChatTokenizer {
   readonly hasChatTemplate: boolean;
   private readonly template: Template;
   private readonly recent = new Map<string, number[]>();
-  private texts: string[] = [];
+  private readonly texts = new Map<number, string>();
   private showsTools?: boolean;
   private showsSystem?: boolean;
   private wantsParts?: boolean;
@@ -83,11 +83,11 @@ export class ChatTokenizer {
     messages: ChatMessage[],
     { thinking, tools }: { thinking: boolean; tools?: Chat['tools'] },
   ): string {
-    return this.render(this.withTools({ messages, tools }), thinking);
+    return this.render(this.fitToTemplate({ messages, tools }), thinking);
   }
 
   /** The chat in a form of which the template shows everything. */
-  withTools(chat: Chat): Chat {
+  fitToTemplate(chat: Chat): Chat {
     const listed = this.listingTools(chat);
     return { ...listed, messages: this.keepingSystem(listed.messages) };
   }
@@ -179,8 +179,11 @@ export class ChatTokenizer {
   /** Each token's text. A character that spans several tokens goes to the last of them. */
   pieces(ids: readonly number[]): string[] {
     let start = 0;
-    return ids.map((_, index) => {
-      const text = this.decode(ids.slice(start, index + 1), { keepSpecial: true });
+    return ids.map((id, index) => {
+      const text =
+        start === index
+          ? this.textOf(id)
+          : this.decode(ids.slice(start, index + 1), { keepSpecial: true });
       const mayGoOn = index + 1 < ids.length && index + 1 - start < TOKENS_PER_CHARACTER;
       if (text.endsWith('\uFFFD') && mayGoOn) return '';
       start = index + 1;
@@ -190,12 +193,13 @@ export class ChatTokenizer {
 
   /** The text of each id below `vocabulary`. */
   tokenTexts(vocabulary: number): string[] {
-    if (this.texts.length !== vocabulary) {
-      this.texts = Array.from({ length: vocabulary }, (_, id) =>
-        this.decode([id], { keepSpecial: true }),
-      );
-    }
-    return this.texts;
+    return Array.from({ length: vocabulary }, (_, id) => this.textOf(id));
+  }
+
+  private textOf(id: number): string {
+    let text = this.texts.get(id);
+    if (text === undefined) this.texts.set(id, (text = this.decode([id], { keepSpecial: true })));
+    return text;
   }
 }
 

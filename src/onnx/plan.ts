@@ -12,7 +12,7 @@ import { type CutModel, cutModel } from './passes/cut.ts';
 import { onDistinctTokens } from './passes/distinct-tokens.ts';
 import { forFewRows } from './passes/few-rows.ts';
 import { forwardGraphs } from './passes/forward.ts';
-import { fuseLora } from './passes/fuse-lora.ts';
+import { foldLoraScale, fuseLora } from './passes/fuse-lora.ts';
 import { insertLora, type LoraSite } from './passes/lora.ts';
 import { normalise } from './passes/normalise.ts';
 import { divideIntoStages } from './passes/stages.ts';
@@ -124,18 +124,21 @@ export function planTraining(
     ),
   });
 
-  const cacheUpdate = cacheUpdateFor(graph, provider);
-  const caching = cacheUpdate === 'new-entries' ? returningNewEntries(graph, isSmall) : graph;
+  const cacheUpdate = cacheUpdateFor(graph, provider, isSmall);
+  const caching = cacheUpdate === 'new-entries' ? returningNewEntries(graph) : graph;
   const trunk = selecting(caching, model, saved);
   const forwardOnCpu = (): ForwardPlan => {
+    const folded = favoursSpeed ? foldLoraScale(trunk, sites) : undefined;
+    const whole = folded?.trunk ?? trunk;
     const active = activeValues(
-      trunk.nodes,
+      whole.nodes,
       sites.flatMap(({ a, b }) => [a, b]),
     );
-    // Half the backward pass's stages, as a batch of prompts has more tokens than a micro-batch.
-    const weightsPerStage = limits.weightsPerStage / 2;
-    const parts = divideIntoStages(trunk.nodes, sites, { active, width, weightsPerStage });
-    return { forward: forwardGraphs(trunk, parts, active) };
+    // Half the backward pass's stages, as a batch of prompts has more tokens than a micro-batch. The
+    // native runtime is quicker, and wakes a stage's threads for every decoded token.
+    const weightsPerStage = limits.weightsPerStage * (provider === 'native' ? 2 : 0.5);
+    const parts = divideIntoStages(whole.nodes, sites, { active, width, weightsPerStage });
+    return { forward: forwardGraphs(whole, parts, active), fusion: folded?.fusion };
   };
   return {
     width,

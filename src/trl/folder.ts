@@ -92,7 +92,7 @@ export async function trlFiles(run: Run): Promise<Files> {
   for (const [name, questions] of Object.entries(splitOf(config, data))) {
     const rows = questions.map((question) => {
       const chat = { messages: chatFor(config, question), tools: question.tools };
-      const { messages: prompt, tools } = model.tokenizer.withTools(chat);
+      const { messages: prompt, tools } = model.tokenizer.fitToTemplate(chat);
       return { prompt, tools, question: { ...question, wordings: undefined } };
     });
     texts[name] = rows.map((row) => `${JSON.stringify(row)}\n`).join('');

@@ -4,7 +4,13 @@
 import { GraphBuilder } from '../format/builder.ts';
 import type { Graph, Node, Provider } from '../format/graph.ts';
 import { DataType, int64Tensor } from '../format/tensor.ts';
-import { attendToPast, isPlainAttention, PAST_BIAS } from './decoding-attention.ts';
+import {
+  attendToPast,
+  isPlainAttention,
+  NEW_POSITIONS,
+  PAST_AND_NEW,
+  PAST_BIAS,
+} from './decoding-attention.ts';
 
 /**
  * `whole`: each call returns a new cache. `new-entries`: it returns the new tokens' keys and values,
@@ -36,10 +42,14 @@ function attentionOwnsCache({ nodes, inputs, outputs }: Graph): boolean {
   );
 }
 
-/** On a CPU, ONNX Runtime copies every output to JavaScript, even one that was given to it. */
-export function cacheUpdateFor(trunk: Graph, provider: Provider): CacheUpdate {
+/**
+ * On a CPU, ONNX Runtime copies every output to JavaScript, even one that was given to it. A small
+ * model's cache is quicker to copy whole than to feed with room to spare.
+ */
+export function cacheUpdateFor(trunk: Graph, provider: Provider, isSmall: boolean): CacheUpdate {
   if (!attentionOwnsCache(trunk)) return 'whole';
-  return provider === 'webgpu' ? 'in-place' : 'new-entries';
+  if (provider === 'webgpu') return 'in-place';
+  return isSmall ? 'whole' : 'new-entries';
 }
 
 /** The node's output, and the new entries of its keys and of its values. */
@@ -52,18 +62,17 @@ function attendAndPick(builder: GraphBuilder, node: Node): string[] {
   return [outputs[0], ...entries];
 }
 
-/**
- * Its cache outputs keep their names, and become [new entries, head size]. A small model's cache is
- * quicker to copy than to attend to in plain operators.
- */
-export function returningNewEntries(trunk: Graph, isSmall: boolean): Graph {
+/** Its cache outputs keep their names, and become [new entries, head size]. */
+export function returningNewEntries(trunk: Graph): Graph {
   const builder = new GraphBuilder('new-entries', { ...trunk, nodes: [] });
   builder.input(NEW_CACHE_SLOTS, DataType.INT32, [null]);
+  builder.input(PAST_AND_NEW, DataType.INT64, [2]);
+  builder.input(NEW_POSITIONS, DataType.INT64, [null, 1]);
   const size = builder.op('Size', [builder.input(PAST_BIAS, DataType.FLOAT, [null, 1, 1, null])]);
   const isDecoding = builder.op('Greater', [size, builder.constant(int64Tensor([0], []))]);
   for (const node of trunk.nodes) {
     if (node.op !== 'GroupQueryAttention') builder.push(node);
-    else if (isSmall || !isPlainAttention(node)) {
+    else if (!isPlainAttention(node)) {
       attendAndPick(builder, node).forEach((value, index) =>
         builder.push({ op: 'Identity', inputs: [value], outputs: [node.outputs[index]] }),
       );

@@ -13,6 +13,10 @@ export interface FusedLora {
   fusion: Graph;
 }
 
+function fusedFrom({ graph: trunk }: GraphBuilder, { graph: fusion }: GraphBuilder): FusedLora {
+  return { trunk: subgraph(trunk, trunk.outputs), fusion: subgraph(fusion, fusion.outputs) };
+}
+
 /** Undefined when every adapter is added to its matrix, and none is a branch. */
 export function fuseLora(trunk: Graph, sites: readonly LoraSite[]): FusedLora | undefined {
   const producers = producersOf(trunk.nodes);
@@ -56,8 +60,25 @@ export function fuseLora(trunk: Graph, sites: readonly LoraSite[]): FusedLora | 
       outputs: node.outputs,
     });
   }
-  return {
-    trunk: subgraph(builder.graph, trunk.outputs),
-    fusion: subgraph(fusion.graph, fusion.graph.outputs),
-  };
+  return fusedFrom(builder, fusion);
+}
+
+/** On a CPU, where a change of shape costs as much as any small node, only the scale goes into B. */
+export function foldLoraScale(trunk: Graph, sites: readonly LoraSite[]): FusedLora {
+  const producers = producersOf(trunk.nodes);
+  const factors = new Set(sites.map(({ b }) => b));
+  const fusion = new GraphBuilder('fusion', { types: trunk.types });
+  const builder = new GraphBuilder('folded', { ...trunk, nodes: [] });
+  for (const node of trunk.nodes) {
+    const [scaled, b] = node.inputs;
+    const unscaled = factors.has(b) ? producers.get(scaled)?.inputs[0] : undefined;
+    if (unscaled === undefined) {
+      builder.push(node);
+      continue;
+    }
+    const folded = fusion.output(`${b}/fused`, fusion.mul(b, LORA_SCALE));
+    builder.input(folded, DataType.FLOAT, trunk.types.get(b)?.dims);
+    builder.push({ ...node, inputs: [unscaled, folded] });
+  }
+  return fusedFrom(builder, fusion);
 }
