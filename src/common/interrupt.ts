@@ -29,6 +29,17 @@ export async function interruptionPoint(signal?: AbortSignal): Promise<void> {
   signal?.throwIfAborted();
 }
 
+export const isInterruption = (error: unknown): boolean =>
+  error instanceof Error && error.name === 'AbortError';
+
+/** Null if `work` is interrupted. */
+export function unlessInterrupted<T>(work: Promise<T>): Promise<T | null> {
+  return work.catch((error: unknown) => {
+    if (isInterruption(error)) return null;
+    throw error;
+  });
+}
+
 /** A piece of work that can be stopped, and that says how far it is. */
 export class Job {
   constructor(

@@ -11,7 +11,14 @@ import { useView } from './state/view.ts';
 /** Each is its own chunk, so that charts, the worker and the runtime load only where they are used. */
 const COMPONENTS: Record<Screen['name'], ComponentType> = {
   objective: lazy(() => import('./screens/objective/ObjectiveScreen.tsx')),
-  train: lazy(() => import('./screens/train/TrainScreen.tsx')),
+  train: lazy(async () => {
+    const screen = import('./screens/train/TrainScreen.tsx');
+    // The worker loads the model while this thread reads the charts' library.
+    const preloaded = import('./state/models/actions.ts').then((models) =>
+      models.preloadBundledModel(),
+    );
+    return (await Promise.all([screen, preloaded]))[0];
+  }),
   compare: lazy(() => import('./screens/compare/CompareScreen.tsx')),
   learn: lazy(() => import('./screens/learn/LearnScreen.tsx')),
   benchmark: lazy(() => import('./screens/benchmark/BenchmarkScreen.tsx')),

@@ -1,6 +1,6 @@
 // The worker's side of the protocol: it owns the models and the trainers.
 import { transfer } from 'comlink';
-import { Job } from '../common/interrupt.ts';
+import { Job, unlessInterrupted } from '../common/interrupt.ts';
 import { sanityCheck, type SanityOptions, type SanityReport } from '../experiments/sanity.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import type { LiveSettings } from '../settings/config.ts';
@@ -19,6 +19,7 @@ import type {
   RunService,
   RunStarted,
   StepDone,
+  StepMeasured,
   TokenAddress,
 } from './protocol.ts';
 import { SerialQueue } from './serial-queue.ts';
@@ -72,6 +73,22 @@ export class RunHost implements RunService {
       const checkpoint = wanted && (await trainer.checkpoint());
       const done = { run, report, checkpoint, seconds: (performance.now() - began) / 1000 };
       return transfer(done, checkpoint ? [checkpoint.buffer] : []);
+    });
+  }
+
+  stepFor(run: RunId, seconds: number): Promise<StepMeasured[]> {
+    return this.queue.runAs(run, async (signal) => {
+      const trainer = this.trainerOf(run);
+      const taken: StepMeasured[] = [];
+      const until = performance.now() + 1000 * seconds;
+      do {
+        const began = performance.now();
+        const step = trainer.step(signal);
+        const report = await (taken.length === 0 ? step : unlessInterrupted(step));
+        if (!report) break;
+        taken.push({ metrics: report.metrics, seconds: (performance.now() - began) / 1000 });
+      } while (!trainer.finished && performance.now() < until);
+      return taken;
     });
   }
 

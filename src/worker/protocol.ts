@@ -1,4 +1,4 @@
-// What the page may ask of the worker. The page asks for each step, so it is never flooded, and
+// What the page may ask of the worker. The page asks for every result, so it is never flooded, and
 // several runs can take turns on one loaded model. Calls are served in order, one at a time.
 import type { ProxyMarked } from 'comlink';
 import type { SanityOptions, SanityReport } from '../experiments/sanity.ts';
@@ -12,7 +12,7 @@ import type { LiveSettings, RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { PromptRequest, SideBySide } from '../train/inspect/try-prompt.ts';
 import type { StepProgress } from '../train/report/progress.ts';
-import type { StepReport, TokenDistributions } from '../train/report/report.ts';
+import type { StepMetrics, StepReport, TokenDistributions } from '../train/report/report.ts';
 
 /** Names a run, or a piece of work that can be interrupted apart from its run. */
 export type RunId = number;
@@ -69,6 +69,11 @@ export interface StepDone {
   checkpoint?: Uint8Array;
 }
 
+/** A step of a study, which shows no rollouts. */
+export interface StepMeasured extends Pick<StepDone, 'seconds'> {
+  metrics: StepMetrics;
+}
+
 export interface TokenAddress {
   step: number;
   /** An index into the step's rollouts. */
@@ -90,6 +95,8 @@ export interface RunService {
   ): Promise<RunStarted>;
   /** Applies `changes`, then takes one step. */
   step(run: RunId, changes: LiveSettings, wanted?: 'checkpoint'): Promise<StepDone>;
+  /** Takes steps until `seconds` have passed, at least one. Interrupted later on, it gives those taken. */
+  stepFor(run: RunId, seconds: number): Promise<StepMeasured[]>;
   /** Null when the step is no longer kept or the rollout had no feedback. */
   distributions(run: RunId, token: TokenAddress): Promise<TokenDistributions | null>;
   /** Needs no `start`, and leaves no trainer behind. */

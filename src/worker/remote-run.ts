@@ -12,6 +12,7 @@ import type {
   RunRequest,
   RunStarted,
   StepDone,
+  StepMeasured,
   TokenAddress,
 } from './protocol.ts';
 
@@ -94,6 +95,10 @@ export class RemoteRun {
 
   step(changes: LiveSettings = {}, wanted?: 'checkpoint'): Promise<StepDone> {
     return this.connection.call((runs) => runs.step(this.id, changes, wanted));
+  }
+
+  stepFor(seconds: number): Promise<StepMeasured[]> {
+    return this.connection.call((runs) => runs.stepFor(this.id, seconds));
   }
 
   distributions(token: TokenAddress): Promise<TokenDistributions | null> {

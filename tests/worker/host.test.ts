@@ -1,5 +1,6 @@
 import { afterAll, expect, test, vi } from 'vitest';
 import { resolveConfig } from '../../src/settings/config.ts';
+import { Trainer } from '../../src/train/trainer.ts';
 import { RunHost } from '../../src/worker/host.ts';
 import { loadBundledModel } from '../support/models.ts';
 
@@ -78,4 +79,25 @@ test('trying prompts and checking sanity leave a run as it would have been', asy
   expect((await host.sanityCheck(4, request(), undefined)).updates.length).toBeGreaterThan(0);
   await host.step(0, {});
   expect((await host.step(1, {})).report).toEqual((await host.step(0, {})).report);
+});
+
+test('steps taken by the clock are those taken one by one, and an interruption loses none', async () => {
+  const { host } = setUp();
+  const config = resolveConfig({ ...small, steps: 30 });
+  await Promise.all([0, 1].map((run) => host.start(run, { ...request(), config })));
+  const first = await host.stepFor(0, 0);
+  expect(first).toHaveLength(1);
+
+  const step = vi.spyOn(Trainer.prototype, 'step');
+  const interrupted = host.stepFor(0, Infinity);
+  await vi.waitUntil(() => step.mock.calls.length > 1, { timeout: 60_000, interval: 1 });
+  host.interrupt(0);
+  const taken = [...first, ...(await interrupted)];
+  step.mockRestore();
+  expect(taken.length).toBeGreaterThan(1);
+  expect(taken.length).toBeLessThan(31);
+
+  taken.push(...(await host.stepFor(0, Infinity)));
+  expect(taken).toHaveLength(31);
+  for (const { metrics } of taken) expect(metrics).toEqual((await host.step(1, {})).report.metrics);
 });

@@ -1,6 +1,7 @@
 // ONNX Runtime's GPU device. It cannot use one of ours, so we borrow the one that it makes.
 import type * as Ort from 'onnxruntime-web';
 import { GraphBuilder } from '../../onnx/format/builder.ts';
+import type { Graph } from '../../onnx/format/graph.ts';
 import { DataType } from '../../onnx/format/tensor.ts';
 import { writeGraph } from '../../onnx/format/write.ts';
 
@@ -25,13 +26,17 @@ function withholdSmallSubgroups(): () => void {
   return () => (prototype.requestDevice = requestDevice);
 }
 
-/** The runtime makes it with its first session, which is never released: it outlives every model. */
-export async function runtimeDevice(ort: typeof Ort): Promise<GPUDevice> {
+export function smallestGraph(): Graph {
   const builder = new GraphBuilder('first');
   builder.output('y', builder.op('Neg', [builder.input('x', DataType.FLOAT)]));
+  return builder.graph;
+}
+
+/** The runtime makes it with its first session, which is never released: it outlives every model. */
+export async function runtimeDevice(ort: typeof Ort): Promise<GPUDevice> {
   const restore = withholdSmallSubgroups();
   try {
-    await ort.InferenceSession.create(writeGraph(builder.graph).model, {
+    await ort.InferenceSession.create(writeGraph(smallestGraph()).model, {
       executionProviders: ['webgpu'],
     });
     return await ort.env.webgpu.device;

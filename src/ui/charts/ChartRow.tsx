@@ -13,6 +13,7 @@ import type { ChartContent } from './series.ts';
 import type { ChartSpec } from './specs.ts';
 import { StepChart } from './StepChart.tsx';
 import { createChartSync, setZoom } from './sync.ts';
+import { useInView } from './use-in-view.ts';
 import { ZoomBar } from './ZoomBar.tsx';
 
 /** The cursor is the run's, so the rollouts follow it. */
@@ -25,7 +26,8 @@ const lastStepOf = (relatives: Relative[]): number =>
   Math.max(0, ...relatives.map(({ record }) => record.metrics.length - 1));
 
 function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
-  const paced = usePacedRun();
+  const [plot, isInView] = useInView();
+  const paced = usePacedRun(isInView);
   const reach = useRun(({ history }) => history.metrics.length - 1);
   const forks = useRun(({ record }) => record?.forks);
   const relatives = useRelatives();
@@ -60,7 +62,11 @@ function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
       ),
     };
   }, [spec, paced, evalSamples, forks, relatives]);
-  return content && <StepChart content={content} sync={sync} reach={reach} />;
+  return (
+    <div ref={plot} className="chart-plot">
+      {content && <StepChart content={content} sync={sync} reach={reach} />}
+    </div>
+  );
 }
 
 function RunZoomBar(): ReactNode {
@@ -82,9 +88,7 @@ export function ChartRow({ id, specs }: { id: string; specs: ChartSpec[] }): Rea
               <LegendEntry key={series.metric} series={series} isRate={spec.isRate} />
             ))}
           </ul>
-          <div className="chart-plot">
-            <LiveChart spec={spec} />
-          </div>
+          <LiveChart spec={spec} />
           <figcaption className="caption">{spec.caption}</figcaption>
         </figure>
       ))}

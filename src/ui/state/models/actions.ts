@@ -1,5 +1,6 @@
 // Work in the worker that is no part of a training run.
 import { messageOf } from '../../../common/errors.ts';
+import { isInterruption } from '../../../common/interrupt.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import { cancelLoads, RemoteRun } from '../../../worker/remote-run.ts';
 import { reset } from '../run/actions.ts';
@@ -7,9 +8,6 @@ import { useRun } from '../run/store.ts';
 import { changeSettings, useSettings } from '../settings.ts';
 import { modelSourceFor, showDialog, underway, useModels } from './store.ts';
 import { suit } from './suiting.ts';
-
-export const isInterruption = (error: unknown): boolean =>
-  error instanceof Error && error.name === 'AbortError';
 
 /** Resolves to why `work` failed; to null if it did not, or was interrupted. */
 export async function inOwnRun(

@@ -1,5 +1,6 @@
 // What the Train screen's buttons do.
 import { InputError, messageOf } from '../../../common/errors.ts';
+import { isInterruption, unlessInterrupted } from '../../../common/interrupt.ts';
 import { parseAddress } from '../../../hub/address.ts';
 import { branchFrom, type BranchSettings } from '../../../runs/branch.ts';
 import { checkpointAt, keptSteps } from '../../../runs/earlier-checkpoints.ts';
@@ -7,7 +8,7 @@ import { changedSettings } from '../../../runs/labels.ts';
 import { checkpointOf, configAt, resumedConfig, type SavedRun } from '../../../runs/saved-run.ts';
 import type { LiveSettings, RunConfig } from '../../../settings/config.ts';
 import { SLOW_STEP_MS, type StepProgress } from '../../../train/report/progress.ts';
-import type { TokenAddress } from '../../../worker/protocol.ts';
+import type { StepDone, TokenAddress } from '../../../worker/protocol.ts';
 import { RemoteRun } from '../../../worker/remote-run.ts';
 import { showScreen } from '../address-bar.ts';
 import { useInspectedToken } from '../inspected-token.ts';
@@ -34,10 +35,11 @@ export function currentRun(): RemoteRun | null {
   return current;
 }
 
-function liveSettings(run: RemoteRun): LiveSettings & { steps: number } {
+/** `pending` steps have been asked for, and have not come back. */
+function liveSettings(run: RemoteRun, pending: number): LiveSettings & { steps: number } {
   const { method, alpha, rho, steps } = useSettings.getState().config;
   // With fewer steps than it has taken, a run ends on its next measurement.
-  const length = { steps: Math.max(steps, stepsTaken()) };
+  const length = { steps: Math.max(steps, stepsTaken() + pending) };
   // Another method's alpha belongs to the next run.
   return method === run.config.method ? { ...length, alpha, rho } : length;
 }
@@ -71,21 +73,44 @@ function shownOf({ record, earlier }: SavedRun): Pick<RunState, 'record' | 'kept
   return { record, keptSteps: keptSteps(record.metrics, earlier) };
 }
 
+function showStep({ report, checkpoint, ...done }: StepDone, steps: number): void {
+  const before = useRun.getState();
+  const history = withStep(before.history, report);
+  const seconds = before.seconds + done.seconds;
+  const savedId = recording?.save({ metrics: history.metrics, seconds, checkpoint, steps });
+  useRun.setState({ history, seconds, savedId, ...(recording && shownOf(recording.run)) });
+}
+
+/**
+ * A quick step has the next waiting behind it, so that the worker never waits for a chart to be drawn.
+ * A slow one has not, since a change of alpha or rho cannot reach a step that has been asked for.
+ */
 async function takeSteps(run: RemoteRun): Promise<void> {
   useRun.setState({ activity: 'training' });
-  while (stepsWanted > 0 && !isFinished(useRun.getState(), useSettings.getState().config.steps)) {
-    const live = liveSettings(run);
+  const pending: { done: Promise<StepDone>; steps: number }[] = [];
+  let isQuick = false;
+  const mayAsk = (): boolean => {
+    const { steps } = useSettings.getState().config;
+    if (pending.length === 0) return stepsWanted > 0 && !isFinished(useRun.getState(), steps);
+    return isQuick && stepsWanted > 1 && pending.length === 1 && stepsTaken() < pending[0].steps;
+  };
+  while (run === current) {
+    while (mayAsk()) {
+      const live = liveSettings(run, pending.length);
+      const done = run.step(live, 'checkpoint');
+      // It may fail before its turn to be awaited, or never have that turn.
+      done.catch(() => undefined);
+      pending.push({ done, steps: live.steps });
+    }
+    const next = pending.shift();
+    if (!next) return;
     stepBegan = performance.now();
-    const done = await run.step(live, 'checkpoint');
-    if (run !== current) return;
+    const done = await unlessInterrupted(next.done);
+    if (!done || run !== current) continue;
     stepsWanted--;
-    if (1000 * done.seconds < SLOW_STEP_MS) useRun.setState({ progress: null });
-    const before = useRun.getState();
-    const history = withStep(before.history, done.report);
-    const seconds = before.seconds + done.seconds;
-    const progress = { metrics: history.metrics, seconds, checkpoint: done.checkpoint };
-    const savedId = recording?.save({ ...progress, ...live });
-    useRun.setState({ history, seconds, savedId, ...(recording && shownOf(recording.run)) });
+    isQuick = 1000 * done.seconds < SLOW_STEP_MS;
+    if (isQuick) useRun.setState({ progress: null });
+    showStep(done, next.steps);
   }
 }
 
@@ -105,8 +130,7 @@ async function advance(steps: number): Promise<void> {
     if (!useRun.getState().started) await start(run);
     if (run === current) await takeSteps(run);
   } catch (error) {
-    const interrupted = error instanceof Error && error.name === 'AbortError';
-    if (run === current && !interrupted) fail(error);
+    if (run === current && !isInterruption(error)) fail(error);
   }
   if (run !== current) return;
   useRun.setState({ activity: 'idle', progress: null });
@@ -117,7 +141,7 @@ export function train(): void {
   void advance(Infinity);
 }
 
-/** During training, this pauses after the step in hand. */
+/** During training, this pauses after the steps that have been asked for. */
 export function stepOnce(): void {
   void advance(1);
 }

@@ -5,7 +5,9 @@ import { useSettings } from '../settings.ts';
 import type { History } from './history.ts';
 import { useRun } from './store.ts';
 
-const GAP_MS = { training: 100, loading: 20, idle: 20 };
+const GAP_MS = { training: 150, otherwise: 20 };
+/** The first points are not kept waiting. */
+const PROMPT_STEPS = 2;
 
 interface PacedRun {
   history: History;
@@ -22,13 +24,17 @@ function nextTurn(): void {
   const [draw] = waiting;
   waiting.delete(draw);
   draw();
-  timer = window.setTimeout(nextTurn, GAP_MS[useRun.getState().activity]);
+  const { activity, history } = useRun.getState();
+  const isUnderway = activity === 'training' && history.metrics.length > PROMPT_STEPS;
+  timer = window.setTimeout(nextTurn, isUnderway ? GAP_MS.training : GAP_MS.otherwise);
 }
 
-/** The run so far, a little late. Null until the component's first turn. */
-export function usePacedRun(): PacedRun | null {
+/** The run so far, a little late. Null until the first turn. Out of view, it waits while the run goes on. */
+export function usePacedRun(isInView = true): PacedRun | null {
   const [paced, setPaced] = useState<PacedRun | null>(null);
+  const rests = useRun(({ activity }) => !isInView && activity !== 'idle');
   useEffect(() => {
+    if (rests) return;
     const draw = (): void =>
       setPaced({ history: useRun.getState().history, steps: useSettings.getState().config.steps });
     const wait = (): void => {
@@ -44,6 +50,6 @@ export function usePacedRun(): PacedRun | null {
       for (const unsubscribe of subscriptions) unsubscribe();
       waiting.delete(draw);
     };
-  }, []);
+  }, [rests]);
   return paced;
 }

@@ -1,6 +1,8 @@
 // A study being run in the workers, a run in each. It goes on while other screens are shown.
 import { createStore } from 'zustand';
 import { InputError, messageOf } from '../../../../common/errors.ts';
+import { isInterruption } from '../../../../common/interrupt.ts';
+import { sum } from '../../../../common/lists.ts';
 import {
   configKey,
   plannedRuns,
@@ -55,6 +57,9 @@ const NO_JOB: JobState<never> = {
   secondsLeft: null,
   failure: null,
 };
+
+/** Each report has the page drawn again, on a core that a worker could use. */
+const REPORT_EVERY_SECONDS = 1;
 
 /** A run in hand. */
 interface Task {
@@ -136,7 +141,7 @@ export class Job<Kind extends Study = Study> {
     return [...this.tasks].flatMap(({ record }) => record ?? []);
   }
 
-  /** Gives a run to each worker without one, and its next step to each run. */
+  /** Gives a run to each worker without one, and its next steps to each run. */
   private advance(): void {
     const { status, plan, context } = this.store.getState();
     if (status !== 'running' || !plan) return;
@@ -164,9 +169,8 @@ export class Job<Kind extends Study = Study> {
   }
 
   private recover(task: Task, error: unknown): void {
-    const isInterrupted = error instanceof Error && error.name === 'AbortError';
     // An interrupted step changed nothing. A load is interrupted when its download is cancelled.
-    if (isInterrupted) {
+    if (isInterruption(error)) {
       if (!task.record) this.pause();
       return;
     }
@@ -198,14 +202,16 @@ export class Job<Kind extends Study = Study> {
 
   private async step(task: Task, before: RunRecord, workers: number): Promise<void> {
     const began = performance.now();
-    const { report, seconds } = await task.run.step();
+    const taken = await task.run.stepFor(REPORT_EVERY_SECONDS);
     if (!this.tasks.has(task)) return;
-    const metrics = [...before.metrics, report.metrics];
+    const metrics = [...before.metrics, ...taken.map((step) => step.metrics)];
+    const seconds = sum(taken.map((step) => step.seconds));
     const record = { ...before, metrics, seconds: before.seconds + seconds };
     task.record = record;
     saveRun({ record });
     // By the clock, since other runs may be taking turns with this one.
-    this.pace.add(report.metrics, (performance.now() - began) / 1000);
+    const stretch = (performance.now() - began) / 1000 / seconds;
+    for (const step of taken) this.pace.add(step.metrics, stretch * step.seconds);
     const live = this.live();
     const secondsLeft = this.pace.secondsLeft(this.store.getState().left, live, workers);
     this.store.setState({ live, secondsLeft });

@@ -5,7 +5,7 @@ import { resume } from '../../../state/run/actions.ts';
 import { describeCourse } from '../../../state/run/history.ts';
 import { useRelatives } from '../../../state/run/relatives.ts';
 import { useRun } from '../../../state/run/store.ts';
-import './branches.css';
+import '../../../charts/charts.css';
 
 /** The key to the other branches' lines. */
 export function Relatives(): ReactNode {
@@ -13,7 +13,7 @@ export function Relatives(): ReactNode {
   const own = useRun(({ record }) => record?.forks && describeCourse(record).join(', '));
   if (relatives.length === 0) return null;
   return (
-    <ul className="relatives caption" aria-label="Branches">
+    <ul className="chart-legend caption" aria-label="Branches">
       <li>
         <Swatch colour="var(--student)" />
         Shown: {own ?? 'the first run'}

@@ -1,9 +1,9 @@
 import { type ReactNode, useState } from 'react';
+import { isInterruption } from '../../../../../common/interrupt.ts';
 import type { RemoteRun } from '../../../../../worker/remote-run.ts';
 import { Button } from '../../../../controls/Button.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
 import { saveFile } from '../../../../save-file.ts';
-import { isInterruption } from '../../../../state/models/actions.ts';
 import { withRunAt } from '../../../../state/run/actions.ts';
 import { stepsTaken, useRun } from '../../../../state/run/store.ts';
 import { downloadRun } from '../../../../state/saved-runs/files.ts';

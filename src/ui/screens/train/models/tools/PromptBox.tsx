@@ -1,10 +1,10 @@
 import { type CSSProperties, type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import { messageOf } from '../../../../../common/errors.ts';
+import { isInterruption } from '../../../../../common/interrupt.ts';
 import type { SideBySide } from '../../../../../train/inspect/try-prompt.ts';
 import { Button } from '../../../../controls/Button.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
 import { plural } from '../../../../format.ts';
-import { isInterruption } from '../../../../state/models/actions.ts';
 import { currentRun } from '../../../../state/run/actions.ts';
 import { useRun } from '../../../../state/run/store.ts';
 import { stepsTaken } from '../../../../state/run/store.ts';
