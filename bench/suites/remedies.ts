@@ -12,8 +12,8 @@ import type { StepMetrics } from '../../src/train/report/report.ts';
 import { timedCommand } from '../command.ts';
 import type { Comparison } from '../comparison.ts';
 
-/** The rules' constants were chosen on seed 0. */
-const SEEDS = [1, 2, 3];
+/** The rules were made with seeds 0 to 3 in view. */
+const SEEDS = [4, 5, 6];
 const STEPS = 300;
 const GOAL = 0.9;
 const MOST_DELAY = 20;

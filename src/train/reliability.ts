@@ -61,10 +61,14 @@ function reliability(evidence: Example[], reading: Reading, reference: Reading):
   return 2 * mean(shares);
 }
 
-/** Trust, in [0, 1], is the share of alpha that the teacher gets. Without evidence it stays. */
+/**
+ * Trust, in [0, 1], is the share of alpha that the teacher gets. Without evidence, doubt compounds: the
+ * student may have collapsed, and the teacher goes on averaging it in. Full trust stays, so that a run
+ * that begins without a right rollout can learn.
+ */
 function nextTrust(trust: number, teachersReliability: number): number {
-  const earned = Math.min(1, teachersReliability) ** TRUST_POWER;
-  return Number.isNaN(earned) ? trust : trust + TRUST_RATE * (earned - trust);
+  if (Number.isNaN(teachersReliability)) return trust ** 2;
+  return trust + TRUST_RATE * (Math.min(1, teachersReliability) ** TRUST_POWER - trust);
 }
 
 /** How many rollouts `applyRules` passes through the model. For progress only. */

@@ -23,5 +23,6 @@ def reliabilities(own: Tensor, reference: Tensor, sampled: Tensor) -> Tensor:
 def next_trust(trust: float, reliability: float) -> float:
     """Alpha is its setting times the trust. The teacher's reliability is NaN without evidence."""
     if math.isnan(reliability):
-        return trust
+        # The student may have collapsed, and the teacher goes on averaging it in.
+        return trust**2
     return trust + TRUST_RATE * (min(1, reliability) ** TRUST_POWER - trust)
