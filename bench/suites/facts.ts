@@ -1,17 +1,12 @@
 // SmolLM2-135M-Instruct learns facts, on the command line and from the page's menu.
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { tmpdir } from 'node:os';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium, type Page } from 'playwright';
-import sirv from 'sirv';
-import { chromiumLaunchOptions } from '../../scripts/browser.js';
+import type { Page } from 'playwright';
 import { SMOLLM2_135M } from '../../src/hub/pinned.ts';
 import { PHASE_LABELS } from '../../src/train/report/progress.ts';
 import type { StepMetrics } from '../../src/train/report/report.ts';
-import { serveBuild } from '../../tests/e2e/serve-build.ts';
 import { badgeText, finalScores, press, waitForStatus } from '../../tests/e2e/train-screen.ts';
+import { chooseSmolLm2, visitWithHub } from '../../tests/real/visit.ts';
 import { checkpointFolder, REAL_FOLDER } from '../../tests/real/workshop.ts';
 import { timedCommand } from '../command.ts';
 import type { Comparison } from '../comparison.ts';
@@ -45,20 +40,6 @@ export async function* facts(): AsyncIterable<Comparison> {
   yield gain('Its gain in held-out Avg@k', scores[0], scores[scores.length - 1]);
 }
 
-/** The real files, on a loopback port, at the paths that the hub has them. */
-async function mirror(): Promise<{ url: string } & Disposable> {
-  const serve = sirv(checkpointFolder(SMOLLM2_135M), { etag: true });
-  const prefix = `/${SMOLLM2_135M.repository}/resolve/${SMOLLM2_135M.revision}`;
-  const server = createServer((request, response) => {
-    response.setHeader('Access-Control-Allow-Origin', '*');
-    request.url = request.url?.replace(prefix, '');
-    serve(request, response);
-  });
-  await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  return { url, [Symbol.dispose]: () => void server.close() };
-}
-
 /** Pauses at several depths of each phase of the first step, which begins anew each time. */
 async function pauseTimes(page: Page): Promise<number[]> {
   const times: number[] = [];
@@ -79,9 +60,7 @@ async function pauseTimes(page: Page): Promise<number[]> {
 async function* fromTheMenu(page: Page): AsyncIterable<Comparison> {
   const picture = (name: string): Promise<unknown> =>
     page.screenshot({ path: join(PICTURES, `${name}.png`) });
-  await press(page, 'Change the model');
-  await page.getByRole('region', { name: SMOLLM2_135M.label }).getByRole('button').click();
-  await page.getByText(/^Loaded; training takes about \d/).waitFor();
+  await chooseSmolLm2(page);
   await picture('chosen');
   const began = performance.now();
   await press(page, 'Train');
@@ -121,25 +100,11 @@ async function* fromTheMenu(page: Page): AsyncIterable<Comparison> {
 
 /** Leaves pictures of the run, and the model that the page wrote, in the folder of the large tests. */
 export async function* factsPage(): AsyncIterable<Comparison> {
-  using hub = await mirror();
-  const site = await serveBuild();
   mkdirSync(PICTURES, { recursive: true });
-  // With a profile, as users have: without one, Chromium refuses large blobs.
-  const profile = mkdtempSync(join(tmpdir(), 'sr-opsd-profile-'));
-  const viewport = { width: 1440, height: 900 };
-  const context = await chromium.launchPersistentContext(profile, {
-    ...chromiumLaunchOptions({ webgpu: true }),
-    viewport,
-  });
+  const { page, close } = await visitWithHub(`#/train?v=1&seed=${SEED}`);
   try {
-    context.setDefaultTimeout(15 * MINUTE);
-    await context.addInitScript((url) => localStorage.setItem('sr-opsd-hub', url), hub.url);
-    const [page] = context.pages();
-    await page.goto(`${site.url}#/train?v=1&seed=${SEED}`);
     yield* fromTheMenu(page);
   } finally {
-    await context.close();
-    await site.close();
-    rmSync(profile, { recursive: true, force: true, maxRetries: 3 });
+    await close();
   }
 }

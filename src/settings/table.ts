@@ -107,7 +107,7 @@ export const SETTINGS = {
   }),
   referenceKl: toggle(true, {
     label: 'Measure KL to the reference',
-    help: 'At alpha 1 the reference is run only for this chart. Off, its pass is left out there, which is quicker and trains the same.',
+    help: 'At alpha 1 the reference is run only to measure the student’s KL from it. Off, that pass is left out, which is quicker and trains the same.',
     group: 'objective',
   }),
   tokenClip: optionalNumeric(null, positive(1000), {

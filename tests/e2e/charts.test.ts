@@ -1,7 +1,7 @@
 import type { Locator } from 'playwright';
 import { expect, test } from 'vitest';
 import { accessibilityFaults, overflowsSideways, useSite } from './site.ts';
-import { trainToEnd, valuesIn, waitForRollouts } from './train-screen.ts';
+import { press, trainToEnd, valuesIn, waitForRollouts, waitForStatus } from './train-screen.ts';
 
 const RUN =
   '#/train?v=1&steps=20&questions-per-step=2&rollouts-per-question=2&feedback=solution&eval-questions=2&eval-samples=2';
@@ -82,4 +82,19 @@ test('a finger reads a step, zooms and goes back, and seeds make a band', async 
   const saved = page.getByRole('region', { name: 'Saved runs' });
   await expect.poll(() => saved.locator('.recharts-area-area').count()).toBe(2);
   expect(await saved.locator('.recharts-line-curve').count()).toBe(2);
+});
+
+test('a chart that is out of view rests during a run, and catches up when it is scrolled to', async () => {
+  const page = await open(RUN.replace('steps=20', 'steps=5000'), {
+    viewport: { width: 1440, height: 500 },
+  });
+  const curves = (name: string) => page.getByRole('figure', { name }).locator('.recharts-curve');
+  await page.getByRole('figure', { name: 'KL to the reference' }).getByRole('slider').waitFor();
+  await press(page, 'Train');
+  await page.getByText(/^step ([3-9]\d|\d{3,}) of/).waitFor();
+  await curves('Entropy').waitFor({ state: 'attached' });
+  expect(await curves('KL to the reference').count()).toBe(0);
+  await page.getByRole('figure', { name: 'KL to the reference' }).scrollIntoViewIfNeeded();
+  await curves('KL to the reference').waitFor({ state: 'attached' });
+  await waitForStatus(page, 'Training');
 });

@@ -1,9 +1,13 @@
-// Runs the tutorial's commands as they are written, in a fresh clone of the committed project.
+// Runs the tutorial's commands as they are written, in a fresh clone of the committed project, and
+// follows its steps on the page.
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { unzipSync } from 'fflate';
+import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../cli/process.ts';
+import { download, finalScores, press, type, waitForStatus } from '../e2e/train-screen.ts';
+import { chooseSmolLm2, visitWithHub } from './visit.ts';
 
 test('the tutorial ends with a model that knows the cat’s name', () => {
   const clone = scratchFolder();
@@ -19,4 +23,34 @@ test('the tutorial ends with a model that knows the cat’s name', () => {
   console.log(output);
   expect(output).toMatch(/short-answer/);
   expect(output.trim().split('\n').at(-1)).toMatch(/Biscuit/);
+});
+
+test('on the page, the tutorial’s steps train the model and download it', async () => {
+  const text = readFileSync('docs/tutorial.md', 'utf8');
+  const { page, close } = await visitWithHub('#/train');
+  onTestFinished(close);
+  await chooseSmolLm2(page);
+
+  await press(page, 'Use your own or public data');
+  for (const [name, button] of [
+    ['train.csv', 'Choose a file'],
+    ['held-out.csv', 'Choose a held-out file'],
+  ]) {
+    const [, rows] = new RegExp(`${name} <<'END'\n(.*?)^END`, 'ms').exec(text);
+    const [chooser] = await Promise.all([page.waitForEvent('filechooser'), press(page, button)]);
+    await chooser.setFiles({ name, mimeType: 'text/csv', buffer: Buffer.from(rows) });
+  }
+  await page.getByRole('dialog').getByText('12 questions to train on, 4 held out.').waitFor();
+  await press(page, 'Use these questions');
+
+  await page.getByRole('combobox', { name: 'Preset' }).selectOption({ label: 'New facts' });
+  await type(page, 'Steps', '20');
+  await press(page, 'Train');
+  await waitForStatus(page, 'Finished', 30 * 60_000);
+  const { start, final } = await finalScores(page);
+  console.log({ start, final }, await page.locator('.run-progress').innerText());
+  expect(final - start).toBeGreaterThan(0.5);
+
+  const files = Object.keys(unzipSync(readFileSync(await download(page, 'Download the model'))));
+  expect(files).toContainEqual(expect.stringMatching(/^[^/]+\/onnx\/model\.onnx$/));
 });

@@ -14,7 +14,7 @@ import { steps, useBundledModel } from './runs.ts';
 const bundled = useBundledModel();
 const judgedBy = (check, settings) => bundled.trainer(settings, undefined, undefined, check);
 
-test('without a right rollout the gate stays shut, and alpha stays where it was', async () => {
+test('without a right rollout the gate stays shut, and full trust stays', async () => {
   const settings = { teacherUpdate: 'gated', alphaSchedule: 'adaptive' };
   const trainer = judgedBy(() => wrong('a', 'No.'), settings);
   const before = (await trainer.adapter('teacher')).slice();
@@ -22,6 +22,14 @@ test('without a right rollout the gate stays shut, and alpha stays where it was'
     expect(metrics).toMatchObject({ update: 'applied', teacherMoved: 0, alpha: 0.9 });
   }
   expect(await trainer.adapter('teacher')).toEqual(before);
+});
+
+test('without a right rollout, a teacher that was in doubt soon loses its alpha', async () => {
+  const saved = decodeCheckpoint(await bundled.trainer().checkpoint());
+  const inDoubt = encodeCheckpoint({ ...saved, trust: 0.5 });
+  const settings = { alphaSchedule: 'adaptive', alpha: 0.8 };
+  const trainer = bundled.trainer(settings, undefined, inDoubt, () => wrong('a', 'No.'));
+  expect((await steps(trainer, 3)).map(({ metrics }) => metrics.alpha)).toEqual([0.4, 0.2, 0.05]);
 });
 
 test.each([{ teacherRate: 0 }, { steps: 0 }, { feedback: 'sibling', maxResponseTokens: 1 }])(
@@ -104,5 +112,5 @@ test('the CSV has the remedies after the columns that scripts may count', () => 
   const [header, row] = toCsv([recordOf({ feedbackNoise: 0.25 }, { metrics })]).split('\r\n');
   expect(header).toContain(',heldOutNotJudged,config.model,');
   expect(header).toContain(',config.evalTopK,teacherMoved,alphaLimit,config.teacherUpdate,');
-  expect(row).toMatch(/,1,,average,constant,1,0\.25$/);
+  expect(row).toMatch(/,1,,average,constant,1,0\.25,true$/);
 });
