@@ -161,7 +161,7 @@ def main() -> None:
         # PEFT puts an adapter with a name in a folder of that name.
         model.save_pretrained(flags.output, selected_adapters=[TEACHER])
     report_held_out(trainer, SETTINGS["stepsTaken"] + flags.steps)
-    # Gloo's threads free the last gather's tensors late, and abort a Python that is already exiting.
+    # Gloo's threads free the last gather's tensors late, and abort a Python that is exiting.
     trainer.accelerator.wait_for_everyone()
     trainer.accelerator.end_training()
 
