@@ -8,9 +8,23 @@ import { testLaunchOptions } from './tests/support/chromium.ts';
 const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
 
 /** `npm run test:quick` leaves out what starts processes or Python, or trains to the end. */
-const SLOW = ['bundled', 'cli', 'sandbox', 'hub', 'ui/screens/learn']
+const NOT_QUICK = ['bundled', 'cli', 'sandbox', 'hub', 'ui/screens/learn']
   .map((folder) => `tests/${folder}/**`)
   .concat('tests/**/*.backends.test.ts');
+
+/** Each takes up to a minute or more in Chromium. They are `npm run test:slow`, which CI runs too. */
+const SLOW = {
+  webgpu: ['tests/train/remedies.backends.test.ts'],
+  e2e: ['benchmark', 'model-on-webgpu', 'offline'].map((name) => `tests/e2e/${name}.test.ts`),
+};
+
+function filesOf(
+  all: string,
+  slow: string[],
+  mode: string,
+): { include: string[]; exclude: string[] } {
+  return mode === 'slow' ? { include: slow, exclude: [] } : { include: [all], exclude: slow };
+}
 
 // *.test.ts runs in Node, *.webgpu.test.ts in Chromium, and *.backends.test.ts in both: on the CPU
 // back end in Node and on the WebGPU one in Chromium.
@@ -31,7 +45,7 @@ export default defineConfig(({ mode }) => ({
             'tests/**/*.webgpu.test.ts',
             'tests/e2e/**',
             'tests/real/**',
-            ...(mode === 'quick' ? SLOW : []),
+            ...(mode === 'quick' ? NOT_QUICK : []),
           ],
         },
       },
@@ -46,7 +60,7 @@ export default defineConfig(({ mode }) => ({
           name: 'webgpu',
           // The mode itself does not reach a browser's tests.
           env: { VITE_MODE: mode },
-          include: ['tests/**/*.{webgpu,backends}.test.ts'],
+          ...filesOf('tests/**/*.{webgpu,backends}.test.ts', SLOW.webgpu, mode),
           fileParallelism: false,
           // The files share a device, because compiling the runtime's shaders takes most of the time.
           isolate: false,
@@ -64,7 +78,7 @@ export default defineConfig(({ mode }) => ({
         test: {
           ...timeouts,
           name: 'e2e',
-          include: ['tests/e2e/**/*.test.ts'],
+          ...filesOf('tests/e2e/**/*.test.ts', SLOW.e2e, mode),
           globalSetup: ['tests/e2e/serve-build.ts'],
           maxWorkers: 2,
           sequence: { groupOrder: 2 },

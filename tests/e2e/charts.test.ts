@@ -86,9 +86,10 @@ test('a finger reads a step, zooms and goes back, and seeds make a band', async 
 
 test('a chart that is out of view rests during a run, and catches up when it is scrolled to', async () => {
   const page = await open(RUN.replace('steps=20', 'steps=5000'), {
-    viewport: { width: 1440, height: 500 },
+    viewport: { width: 1440, height: 650 },
   });
-  const curves = (name: string) => page.getByRole('figure', { name }).locator('.recharts-curve');
+  const curves = (name: string) =>
+    page.getByRole('figure', { name }).locator('.recharts-curve[d*=L]');
   await page.getByRole('figure', { name: 'KL to the reference' }).getByRole('slider').waitFor();
   await press(page, 'Train');
   await page.getByText(/^step ([3-9]\d|\d{3,}) of/).waitFor();
