@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { unzipSync } from 'fflate';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratchFolder } from '../cli/process.ts';
-import { download, finalScores, press, type, waitForStatus } from '../e2e/train-screen.ts';
+import { download, press, type, waitForStatus } from '../e2e/train-screen.ts';
 import { chooseSmolLm2, visitWithHub } from './visit.ts';
 
 test('the tutorial ends with a model that knows the cat’s name', () => {
@@ -44,12 +44,16 @@ test('on the page, the tutorial’s steps train the model and download it', asyn
   await press(page, 'Use these questions');
 
   await page.getByRole('combobox', { name: 'Preset' }).selectOption({ label: 'New facts' });
-  await type(page, 'Steps', '20');
+  // One step shows that the controls are as described. The benchmark facts-page has a whole run.
+  await type(page, 'Steps', '1');
   await press(page, 'Train');
-  await waitForStatus(page, 'Finished', 30 * 60_000);
-  const { start, final } = await finalScores(page);
-  console.log({ start, final }, await page.locator('.run-progress').innerText());
-  expect(final - start).toBeGreaterThan(0.5);
+  await waitForStatus(page, 'Finished');
+  const command = await page.locator('.reproduce code').innerText();
+  for (const flag of ['--data train.csv', '--alpha 0.5', '--max-response-tokens 14']) {
+    expect(command).toContain(flag);
+  }
+  const loss = page.getByRole('figure', { name: 'Loss' }).locator('data');
+  expect(Number(await loss.getAttribute('value'))).toBeGreaterThan(0);
 
   const files = Object.keys(unzipSync(readFileSync(await download(page, 'Download the model'))));
   expect(files).toContainEqual(expect.stringMatching(/^[^/]+\/onnx\/model\.onnx$/));
