@@ -12,10 +12,12 @@ const NOT_QUICK = ['bundled', 'cli', 'sandbox', 'hub', 'ui/screens/learn']
   .map((folder) => `tests/${folder}/**`)
   .concat('tests/**/*.backends.test.ts');
 
-/** Each takes up to a minute or more in Chromium. They are `npm run test:slow`, which CI runs too. */
+/** Each takes a minute or two in Chromium. They are `npm run test:slow`, which CI runs too. */
 const SLOW = {
   webgpu: ['tests/train/remedies.backends.test.ts'],
-  e2e: ['benchmark', 'model-on-webgpu', 'offline'].map((name) => `tests/e2e/${name}.test.ts`),
+  e2e: ['benchmark', 'model-on-webgpu', 'models', 'offline', 'resume'].map(
+    (name) => `tests/e2e/${name}.test.ts`,
+  ),
 };
 
 function filesOf(
