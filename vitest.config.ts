@@ -7,10 +7,10 @@ import { testLaunchOptions } from './tests/support/chromium.ts';
 
 const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
 
-/** `npm run test:quick` leaves out what starts processes or Python, or trains to the end. */
+/** `npm run test:quick` leaves out what starts processes or Python, trains to the end, or is long. */
 const NOT_QUICK = ['bundled', 'cli', 'sandbox', 'hub', 'ui/screens/learn']
   .map((folder) => `tests/${folder}/**`)
-  .concat('tests/**/*.backends.test.ts');
+  .concat('tests/**/*.backends.test.ts', 'tests/**/{trained-export,formats,linear}.test.ts');
 
 /** Each takes a minute or two in Chromium. They are `npm run test:slow`, which CI runs too. */
 const SLOW = {

@@ -9,7 +9,8 @@ import { measureFirstScreen, measureSliders } from './first-screen.ts';
 import { PAUSES, timePause } from './pauses.ts';
 import { measureRun, type RunTimes } from './train-screen.ts';
 
-const RUNS = 3;
+/** The sides of `toy` are close, and fewer rounds cannot tell them apart. */
+const RUNS = 9;
 
 /** Each visit is a first one, in a new browser. */
 export async function visit<Result>(work: (page: Page) => Promise<Result>): Promise<Result> {

@@ -15,20 +15,22 @@ interface Timed {
   results: string;
 }
 
-/** Of two jobs and of one, in that order. */
-function compare(name: string, sides: Timed[]): Comparison {
-  if (sides[0].results !== sides[1].results) throw new Error(`${name}: the results differ.`);
-  const timings = sides.map(({ ms }): Timing => timingOf([ms]));
+/** Rounds of two jobs and of one, in that order. */
+function compare(name: string, rounds: Timed[][]): Comparison {
+  const results = new Set(rounds.flat().map(({ results }) => results));
+  if (results.size > 1) throw new Error(`${name}: the results differ.`);
+  const timings = [0, 1].map((side): Timing => timingOf(rounds.map((round) => round[side].ms)));
   return { name: `${name}: speed-up of two jobs over one`, ...speedUp(timings), atLeast: 1.6 };
 }
 
 /** The first seed of the default question, as whole commands. */
 export async function* sweepJobs(): AsyncIterable<Comparison> {
-  const sides = ['2', '1'].map((jobs): Timed => {
+  const timed = (jobs: string): Timed => {
     const { lines, value } = timedCommand('sweep', 'drift', '--seeds=1', '--json', '--jobs', jobs);
     return { ms: 60_000 * value, results: lines.join('\n') };
-  });
-  yield compare('sweep drift', sides);
+  };
+  const rounds = Array.from({ length: 3 }, () => ['2', '1'].map(timed));
+  yield compare('sweep drift', rounds);
 }
 
 /** From the press of the button, so with the model's load. */
@@ -57,7 +59,7 @@ export async function* sweepPage(): AsyncIterable<Comparison> {
     const two = await visit((tab) => timeFirstGrid(tab, `${link}2`));
     const name = 'The default sweep’s first grid on the page';
     yield { name, value: two.ms / 1000, unit: ' s', atMost: 180 };
-    yield compare(name, [two, await visit((tab) => timeFirstGrid(tab, `${link}1`))]);
+    yield compare(name, [[two, await visit((tab) => timeFirstGrid(tab, `${link}1`))]]);
   } finally {
     await site.close();
   }
