@@ -22,9 +22,12 @@ STEP = 1
 # Adaptive alpha's state before the step.
 TRUST = 0.8
 
+# A question's digits, its answer, and the texts of its rollouts.
+Group = tuple[str, str, list[str]]
+
 # The first question has duplicates, the second one right rollout, which has no right sibling, and
 # the third has none.
-GROUPS: list[tuple[str, str, list[str]]] = [
+GROUPS: list[Group] = [
     (
         "3 1 2 5 4",
         "1 2 3 4 5",
@@ -86,6 +89,13 @@ CASES: dict[str, Json] = {
         "warmupSteps": 2,
         "temperature": 0.25,
     },
+    "GRPO, with a ratio that only the wider upper clip lets through": {
+        "method": "grpo",
+        "updatesPerBatch": 2,
+        "warmupSteps": 2,
+        "temperature": 0.4,
+    },
+    "one response under two feedbacks": {"method": "sr-opsd"},
     "a blend with GRPO, two updates": {
         "method": "sr-opsd",
         "distillationWeight": 0.7,
@@ -109,6 +119,17 @@ SCALES = {
     "a blend, and a gate that stays shut": (0.22, 0.1),
 }
 
+# The first rollout is shown the second as its feedback, and its duplicate is shown the first.
+OTHER_GROUPS: dict[str, list[Group]] = {
+    "one response under two feedbacks": [
+        (
+            "3 1 2 5 4",
+            "1 2 3 4 5",
+            ["In order: 1 2 3 4 5", "Result: 1 2 3 4 5", "In order: 1 2 3 4 5", "Sorted: 1 3 2"],
+        )
+    ],
+}
+
 
 def start_vector(length: int, phase: float, scale: float) -> torch.Tensor:
     """The test makes the same values, which spares storing them."""
@@ -116,9 +137,10 @@ def start_vector(length: int, phase: float, scale: float) -> torch.Tensor:
 
 
 class Step:
-    def __init__(self, settings: Json) -> None:
+    def __init__(self, settings: Json, groups: list[Group]) -> None:
         self.settings = settings
-        self.clipped = {"low": 0, "high": 0}
+        self.groups = groups
+        self.clipped = {"low": 0, "high": 0, "nearlyHigh": 0}
         self.tokenizer = AutoTokenizer.from_pretrained(MODEL)
         base = AutoModelForCausalLM.from_pretrained(MODEL, dtype=torch.float64)
         projections = find_projections(onnx.load(MODEL / "onnx/model.onnx").graph)
@@ -144,7 +166,7 @@ class Step:
 
     def rollouts(self) -> list[Json]:
         made = []
-        for digits, answer, texts in GROUPS:
+        for digits, answer, texts in self.groups:
             question = f"Sort in ascending order: {digits}. Answer briefly."
             rewards = [float(text.endswith(f": {answer}")) for text in texts]
             for index, text in enumerate(texts):
@@ -186,7 +208,9 @@ class Step:
     def grpo_losses(self, rollout: Json) -> torch.Tensor:
         ratio, advantage = self.ratios(rollout)[1], rollout["advantage"]
         self.clipped["low"] += int((ratio < 0.8).sum()) if advantage < 0 else 0
-        self.clipped["high"] += int((ratio > 1.28).sum()) if advantage > 0 else 0
+        if advantage > 0:
+            self.clipped["high"] += int((ratio > 1.28).sum())
+            self.clipped["nearlyHigh"] += int(((ratio > 1.2) & (ratio < 1.28)).sum())
         loss = torch.maximum(-advantage * ratio, -advantage * ratio.clamp(0.8, 1.28))
         return loss.clamp(max=-3 * advantage) if advantage < 0 else loss
 
@@ -286,7 +310,9 @@ if __name__ == "__main__":
         {
             "name": name,
             "settings": SHARED | changes,
-            **Step(SHARED | changes).take(SCALES.get(name, (0.1, 0.1))),
+            **Step(SHARED | changes, OTHER_GROUPS.get(name, GROUPS)).take(
+                SCALES.get(name, (0.1, 0.1))
+            ),
         }
         for name, changes in CASES.items()
     ]

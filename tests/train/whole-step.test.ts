@@ -67,6 +67,8 @@ test('the cases reach both of GRPO’s clips, both states of the gate, and a los
   const having = (key, value) => fixture.cases.filter(({ settings }) => settings[key] === value);
   const grpo = having('method', 'grpo');
   expect(grpo.some(({ clipped }) => clipped.low > 0 && clipped.high > 0)).toBe(true);
+  // Only a ratio between 1.2 and 1.28 tells the upper clip from the lower one's mirror image.
+  expect(grpo.some(({ clipped }) => clipped.nearlyHigh > 0)).toBe(true);
   expect(having('teacherUpdate', 'gated').map(({ teacherMoved }) => teacherMoved)).toEqual([1, 0]);
   // Full trust in the teacher would move it a fifth of the way to 1.
   expect(having('alphaSchedule', 'adaptive')[0].trustAfter).toBeLessThan(
