@@ -9,7 +9,7 @@ import { measureFirstScreen, measureSliders } from './first-screen.ts';
 import { PAUSES, timePause } from './pauses.ts';
 import { measureRun, type RunTimes } from './train-screen.ts';
 
-/** The sides of `toy` are close, and fewer rounds cannot tell them apart. */
+/** The sides of `toy` are close, and the median of three rounds is too noisy to compare. */
 const RUNS = 9;
 
 /** Each visit is a first one, in a new browser. */
