@@ -8,12 +8,14 @@ from tempfile import TemporaryDirectory
 
 import onnx
 import torch
+from safetensors.torch import save_file
 from transformers import (
     AutoModelForCausalLM,
     AutoTokenizer,
     Gemma3TextConfig,
     GenerationConfig,
     Qwen3Config,
+    Qwen3ForCausalLM,
 )
 
 from exporting.exporters import gemma3_at_4_bits, genai, optimum, quantised_to_4_bits
@@ -29,17 +31,18 @@ GREEDY_PROMPTS = [
     "def add(a, b):",
 ]
 GREEDY_TOKENS = 16
+QWEN3_WIDTHS = {"0.6B": 1024, "1.7B": 2048}
 
 
-def write_qwen3(folder: Path, tokenizer: Path, layers: int) -> None:
-    (folder / "onnx").mkdir(parents=True, exist_ok=True)
+def write_qwen3_companions(folder: Path, tokenizer: Path, layers: int, size: str) -> Qwen3Config:
+    folder.mkdir(parents=True, exist_ok=True)
     for name in ("tokenizer.json", "tokenizer_config.json"):
         shutil.copy(tokenizer / name, folder)
     config = Qwen3Config(
         architectures=["Qwen3ForCausalLM"],
         vocab_size=151_936,
-        hidden_size=1024,
-        intermediate_size=3072,
+        hidden_size=QWEN3_WIDTHS[size],
+        intermediate_size=3 * QWEN3_WIDTHS[size],
         num_hidden_layers=layers,
         num_attention_heads=16,
         num_key_value_heads=8,
@@ -53,7 +56,26 @@ def write_qwen3(folder: Path, tokenizer: Path, layers: int) -> None:
     config.save_pretrained(folder)
     generation = GenerationConfig(eos_token_id=[END_OF_TURN, END_OF_TEXT], pad_token_id=END_OF_TEXT)
     generation.save_pretrained(folder)
-    model = random_model(config)
+    return config
+
+
+def write_qwen3_checkpoint(folder: Path, tokenizer: Path, size: str) -> None:
+    """In bfloat16, and with the tied matrix under both of its names, as the hub has it."""
+    config = write_qwen3_companions(folder, tokenizer, 28, size)
+    with torch.device("meta"):
+        shapes = Qwen3ForCausalLM(config).state_dict()
+    torch.manual_seed(0)
+    tensors = {
+        name: (0.02 * torch.randn(empty.shape) + (empty.dim() == 1)).bfloat16()
+        for name, empty in shapes.items()
+    }
+    tensors["lm_head.weight"] = tensors["model.embed_tokens.weight"].clone()
+    save_file(tensors, folder / "model.safetensors")
+
+
+def write_qwen3(folder: Path, tokenizer: Path, layers: int) -> None:
+    model = random_model(write_qwen3_companions(folder, tokenizer, layers, "0.6B"))
+    (folder / "onnx").mkdir(exist_ok=True)
     for variant, half in (("q4", False), ("q4f16", True)):
         exported = quantised_to_4_bits(export_onnx_community(model, half))
         onnx.save(exported, folder / f"onnx/model_{variant}.onnx")
@@ -104,10 +126,13 @@ def main() -> None:
     qwen3 = models.add_parser("qwen3", help="the shape of Qwen3-0.6B, with random weights")
     gemma3 = models.add_parser("gemma3", help="the shape of Gemma 3 270M, with random weights")
     distilgpt2 = models.add_parser("distilgpt2", help="the pretrained model, exported by optimum")
-    for each in (qwen3, gemma3, distilgpt2):
+    checkpoint = models.add_parser("qwen3-checkpoint", help="random safetensors of a Qwen3's shape")
+    checkpoint.add_argument("--size", choices=QWEN3_WIDTHS, required=True)
+    for each in (qwen3, checkpoint, gemma3, distilgpt2):
         each.add_argument("folder", type=Path)
-    for each, layers in ((qwen3, 28), (gemma3, 18)):
+    for each in (qwen3, checkpoint, gemma3):
         each.add_argument("--tokenizer", type=Path, required=True, help="holds tokenizer.json")
+    for each, layers in ((qwen3, 28), (gemma3, 18)):
         each.add_argument("--layers", type=int, default=layers)
     for each in (gemma3, distilgpt2):
         each.add_argument(
@@ -120,6 +145,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if arguments.model == "qwen3":
         write_qwen3(arguments.folder, arguments.tokenizer, arguments.layers)
+    elif arguments.model == "qwen3-checkpoint":
+        write_qwen3_checkpoint(arguments.folder, arguments.tokenizer, arguments.size)
     elif arguments.model == "gemma3":
         write_gemma3(
             arguments.folder, arguments.tokenizer, arguments.layers, arguments.legacy_python

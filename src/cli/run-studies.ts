@@ -60,7 +60,7 @@ function openJobs(studies: Study[], opened: OpenRun, context: RunContext, option
     console.error(`Memory allows ${count} of the ${options.jobs} jobs, as each holds the model.`);
   }
   const setup: JobSetup = {
-    model: { ...config, runtime: model.devices.model === 'native' ? 'native' : 'wasm' },
+    model: { ...config, runtime: model.devices.model },
     data,
     checkerPath: options.checkerPath,
     contextKey: contextKey(context),

@@ -7,6 +7,10 @@ export interface AdapterSummary {
 }
 
 const SOFTWARE_NAMES = /swiftshader|llvmpipe|lavapipe|basic render|\bwarp\b/i;
+const DRIVER_NAMES = [
+  [/swiftshader/i, 'SwiftShader'],
+  [/llvmpipe/i, 'lavapipe'],
+] as const;
 
 function defaultGpu(): GPU | undefined {
   return typeof navigator === 'undefined' ? undefined : navigator.gpu;
@@ -22,9 +26,9 @@ export function summariseAdapter(
 ): AdapterSummary {
   const names = [info.vendor, info.architecture, info.device, info.description].join(' ');
   const software = info.isFallbackAdapter || SOFTWARE_NAMES.test(names);
-  const name = /swiftshader/i.test(names)
-    ? 'SwiftShader'
-    : `${info.vendor} ${info.architecture}`.trim() || info.description || 'unnamed adapter';
+  const driver = DRIVER_NAMES.find(([pattern]) => pattern.test(names))?.[1];
+  const name =
+    driver ?? (`${info.vendor} ${info.architecture}`.trim() || info.description || 'unnamed adapter');
   return {
     software,
     description: `WebGPU (${name}${software ? ', software' : ''})`,

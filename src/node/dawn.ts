@@ -69,3 +69,28 @@ let dawn: Promise<GPU> | undefined;
 export function nodeGpu(): Promise<GPU> {
   return (dawn ??= openDawn());
 }
+
+/** Dawn refuses to read from shared memory, which the runtime's wasm heap is. */
+function copyOutOfSharedMemory(): void {
+  const { prototype } = GPUQueue;
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it is called with its queue
+  const { writeBuffer } = prototype;
+  prototype.writeBuffer = function (this: GPUQueue, buffer, offset, data, start = 0, size) {
+    const isShared = data instanceof Uint8Array && data.buffer instanceof SharedArrayBuffer;
+    const end = size === undefined ? undefined : start + size;
+    if (isShared) return writeBuffer.call(this, buffer, offset, data.slice(start, end));
+    return writeBuffer.call(this, buffer, offset, data, start, size);
+  };
+}
+
+let offered: Promise<void> | undefined;
+
+/** Makes Dawn `navigator.gpu`, where ONNX Runtime and the page's code look for it. */
+export function offerGpuAsBrowsersDo(): Promise<void> {
+  return (offered ??= nodeGpu().then((gpu) => {
+    copyOutOfSharedMemory();
+    // Node has a navigator from version 21 on.
+    if (!('navigator' in globalThis)) Object.assign(globalThis, { navigator: { userAgent: 'Node.js' } });
+    Object.defineProperty(navigator, 'gpu', { get: () => gpu, configurable: true });
+  }));
+}

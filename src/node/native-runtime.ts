@@ -20,12 +20,12 @@ async function importNative(): Promise<NativeRuntime> {
   };
 }
 
-/** The native runtime, unless the model is to run on wasm. `onNote` hears when `auto` must. */
+/** The native runtime, unless another was chosen. `onNote` hears when `auto` must. */
 export async function nativeRuntimeFor(
   choice: RuntimeChoice,
   onNote: (note: string) => void,
 ): Promise<NativeRuntime | undefined> {
-  if (choice === 'wasm') return undefined;
+  if (choice === 'wasm' || choice === 'webgpu') return undefined;
   try {
     return await importNative();
   } catch (error) {

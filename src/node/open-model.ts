@@ -9,10 +9,12 @@ import { chooseExport, type Device, type FoundExport } from '../hub/variants.ts'
 import type { OpenOptions } from '../model/checks/checked-network.ts';
 import type { ModelFiles } from '../model/load/files.ts';
 import { type LanguageModel, loadModel } from '../model/load/load.ts';
+import type { Placement, RuntimeChoice } from '../model/runtime/placement.ts';
 import type { RunConfig } from '../settings/config.ts';
-import { nodeGpu } from './dawn.ts';
+import { nodeGpu, offerGpuAsBrowsersDo } from './dawn.ts';
 import { diskExports } from './disk-folder.ts';
 import { diskStore } from './disk-store.ts';
+import { idleGpuHint } from './gpu-hint.ts';
 import { nativeRuntimeFor } from './native-runtime.ts';
 import { BUNDLED_FOLDER } from './package-folders.ts';
 import { ProgressBar } from './progress-bar.ts';
@@ -49,6 +51,22 @@ function isBundled(source: string): boolean {
   return existsSync(source) && folder(source).startsWith(folder(BUNDLED_FOLDER));
 }
 
+async function placementFor(
+  backend: Placement,
+  runtime: RuntimeChoice,
+): Promise<Pick<OpenOptions, 'placement' | 'nodeGpu'>> {
+  if (runtime !== 'webgpu') {
+    return { placement: backend, nodeGpu: backend === 'webgpu' ? await nodeGpu() : undefined };
+  }
+  if (backend === 'cpu') {
+    throw new InputError(
+      'The runtime webgpu runs everything on the GPU, and the back end cpu forbids that. Set one of them to auto.',
+    );
+  }
+  await offerGpuAsBrowsersDo();
+  return { placement: 'webgpu' };
+}
+
 /** Finds the model and its runtime, and hands them to `open`. All of it shows on standard error. */
 export async function withModelFiles<T>(
   { model: source, backend, runtime, quantise }: ModelSettings,
@@ -64,7 +82,7 @@ export async function withModelFiles<T>(
     said.add(note);
   };
   try {
-    const gpu = backend === 'webgpu' ? await nodeGpu() : undefined;
+    const placed = await placementFor(backend, runtime);
     const found = await exportsAt(source, {
       hub: { endpoint: HF_ENDPOINT || DEFAULT_HUB, token: HF_TOKEN?.trim() },
       store,
@@ -78,14 +96,13 @@ export async function withModelFiles<T>(
     const choice = runtime === 'auto' && isBundled(source) ? 'wasm' : runtime;
     const native = await nativeRuntimeFor(choice, onNote);
     const device: Device = {
-      runsOn: native ? 'native' : 'wasm',
+      runsOn: native ? 'native' : choice === 'webgpu' ? 'webgpu' : 'wasm',
       memoryBytes: native?.memoryBytes ?? totalmem(),
       freeBytes: await store.freeBytes(),
       quantise,
     };
     return await open(await chooseExport(found, device, onNote).open(), {
-      placement: backend,
-      nodeGpu: gpu,
+      ...placed,
       native,
       quantise,
       onNote,
@@ -98,10 +115,16 @@ export async function withModelFiles<T>(
 
 /** Loads the run's model, and says on standard error where it runs. */
 export async function openModel(settings: ModelSettings): Promise<LanguageModel> {
-  const model = await withModelFiles(settings, loadModel);
+  const mayWantGpu =
+    settings.runtime === 'auto' && settings.backend !== 'cpu' && !isBundled(settings.model);
+  const [model, hint] = await Promise.all([
+    withModelFiles(settings, loadModel),
+    mayWantGpu && idleGpuHint(),
+  ]);
   const { devices } = model;
   console.error(
     `${model.name}: model on ${devices.model} (threads: ${devices.threads}), objective on ${devices.adapter ?? 'the CPU'}.`,
   );
+  if (hint) console.error(hint);
   return model;
 }

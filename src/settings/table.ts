@@ -63,7 +63,7 @@ export const SETTINGS = {
   }),
   runtime: choice('auto', RUNTIME_CHOICES, {
     label: 'Runtime in Node',
-    help: 'Which ONNX Runtime runs the model in Node. auto uses the native one, except for the bundled model. The page ignores this.',
+    help: 'What runs the model in Node. auto uses the native CPU runtime, except for the bundled model. webgpu uses your GPU, or stops. The page ignores this.',
     group: 'run',
   }),
   quantise: choice('auto', ['auto', ...QUANTISATIONS], {

@@ -1,12 +1,12 @@
 // Rows of logits for the back ends' tests, and calls that take and give plain arrays.
 import { SR_OPSD } from '../../src/backend/benchmark/workload.ts';
 import { expectClose, FLOAT32 } from '../objective/compare.ts';
-import { inBrowser } from '../support/backend.ts';
+import { onWebGpu } from '../support/backend.ts';
 
 export { SR_OPSD };
 
 /** The CPU back end only rounds its results to float32. */
-export const TOLERANCE = inBrowser ? FLOAT32 : { absolute: 1e-8, relative: 1e-6 };
+export const TOLERANCE = onWebGpu ? FLOAT32 : { absolute: 1e-8, relative: 1e-6 };
 
 /** Bell-shaped, with a standard deviation of `spread`. */
 export function randomLogits(random, length, spread = 3) {

@@ -4,14 +4,12 @@ import { decodingError } from '../../src/model/checks/check-decoding.ts';
 import { gradientError } from '../../src/model/checks/check-gradient.ts';
 import { relativeError } from '../../src/model/checks/probe.ts';
 import { generate } from '../../src/model/generate.ts';
-import { inBrowser } from '../support/backend.ts';
+import { isBrief, onWebGpu } from '../support/backend.ts';
 import { CHECKPOINTS, forwardAndBackward, openFixture } from '../support/models.ts';
 
 const ALL = Object.keys(import.meta.glob('../fixtures/models/*/expected.json')).map((path) =>
   path.split('/').at(-2),
 );
-/** A software adapter takes ten minutes for all, which `npm run test:real` gives it. */
-const isBrief = inBrowser && import.meta.env.VITE_MODE !== 'real';
 const ONE_OF_EACH_EXPORTER = [
   'qwen3-onnx-community-q4f16',
   'qwen3-genai-int4-webgpu',
@@ -36,7 +34,7 @@ const whole = isBrief
 const SPLIT = { chunkBytes: 1536, weightsPerStage: 1, largestMerged: 0, spareBytes: 0 };
 /** As SmolLM2 is on a CPU: its weights stay dequantised, and its projections are saved. */
 const FOR_SPEED = { ...SPLIT, chunkBytes: 256, spareBytes: Infinity };
-const forSpeed = inBrowser
+const forSpeed = onWebGpu
   ? []
   : [
       'qwen3-onnx-community-q4',
@@ -57,8 +55,8 @@ const CASES = [
 ];
 
 /** An Intel Mac has no native runtime. Anywhere else, its absence is a failure. */
-const hasNative = !inBrowser && !(process.platform === 'darwin' && process.arch === 'x64');
-const RUNTIMES = inBrowser ? ['webgpu'] : hasNative ? ['wasm', 'native'] : ['wasm'];
+const hasNative = !onWebGpu && !(process.platform === 'darwin' && process.arch === 'x64');
+const RUNTIMES = onWebGpu ? ['webgpu'] : hasNative ? ['wasm', 'native'] : ['wasm'];
 
 async function runtimeOptions(runtime) {
   if (runtime !== 'native') return {};
@@ -111,13 +109,13 @@ describe.each(RUNTIMES.flatMap((runtime) => CASES.map((each) => [runtime, ...eac
         expect(cut.error).toBeLessThan(
           /16|int[48]/.test(name) && !CHECKPOINTS.includes(name) ? 0.05 : 1e-5,
         );
-      if (!inBrowser) return;
+      if (!onWebGpu) return;
       expect(device.error).toBeLessThan(1e-4);
       expect(decoding.error).toBeLessThan(1e-4);
       expect(gradient.error).toBeLessThan(3e-3);
     });
 
-    if (!inBrowser) {
+    if (!onWebGpu) {
       test('the backward pass agrees with finite differences', async () => {
         expect(await gradientError(fixture.network)).toBeLessThan(3e-3);
       });

@@ -10,7 +10,7 @@ import { readMetadata } from '../../src/model/load/metadata.ts';
 import { GraphBuilder } from '../../src/onnx/format/builder.ts';
 import { DataType, elementCount, floatTensor } from '../../src/onnx/format/tensor.ts';
 import { writeGraph } from '../../src/onnx/format/write.ts';
-import { inBrowser } from '../support/backend.ts';
+import { isBrief, onWebGpu } from '../support/backend.ts';
 import { fixtureFolder, repositoryFiles } from '../support/models.ts';
 
 const random = new Random(0);
@@ -34,7 +34,7 @@ async function openChanged(name, change) {
   const read = async (path) =>
     written.has(path) ? new Blob([written.get(path)]) : files.read(path);
   const opened = await openCheckedNetwork({ ...files, read }, await readMetadata(files), {
-    placement: inBrowser ? 'webgpu' : 'cpu',
+    placement: onWebGpu ? 'webgpu' : 'cpu',
     limits: { chunkBytes: 8192, weightsPerStage: 1 },
   });
   onTestFinished(() => opened.network.release());
@@ -87,8 +87,6 @@ const CASES = [
   ['a convolution with a bias and an activation', 'lfm2-genai-fp32', activatedConvolution],
   ['lengths that count the padding', 'granitemoehybrid-genai-fp32', fullRows],
 ];
-/** A software adapter is slow, and `npm run test:real` gives it all. */
-const isBrief = inBrowser && import.meta.env.VITE_MODE !== 'real';
 
 test.each(isBrief ? [CASES[1]] : CASES)('%s', async (_, name, change) => {
   const { network, checks } = await openChanged(name, change);

@@ -57,6 +57,13 @@ export function qwen3Folder(layers: number) {
   );
 }
 
+export function qwen3CheckpointFolder(size: '0.6B' | '1.7B') {
+  const flags = [`--tokenizer=${QWEN3_TOKENIZER}`, `--size=${size}`];
+  return madeOnce(`qwen3-${size}-checkpoint`, (folder) =>
+    python(['real_models.py', 'qwen3-checkpoint', folder, ...flags]),
+  );
+}
+
 function legacyPython() {
   return process.env.REAL_LEGACY_PYTHON ?? pythonWith('requirements-legacy');
 }

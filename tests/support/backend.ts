@@ -3,7 +3,15 @@ import { openWebGpuBackend } from '../../src/backend/webgpu.ts';
 
 export const inBrowser = typeof window !== 'undefined';
 
-/** WebGPU in Chromium, where a missing adapter rejects and so fails the test; the CPU in Node. */
+/** What lavapipe is reported as. Undefined outside `npm run test:lavapipe`. */
+export const vendor = inBrowser ? undefined : process.env.WEBGPU_VENDOR;
+
+export const onWebGpu = inBrowser || vendor !== undefined;
+
+/** A software adapter is slow, so some tests take only a few of their cases there. */
+export const isBrief = onWebGpu && vendor !== 'mesa' && import.meta.env.VITE_MODE !== 'real';
+
+/** A missing adapter rejects, and so fails the test. */
 export async function backendUnderTest() {
-  return inBrowser ? openWebGpuBackend() : cpuBackend;
+  return onWebGpu ? openWebGpuBackend() : cpuBackend;
 }

@@ -4,10 +4,9 @@ import { openCheckedNetwork } from '../../src/model/checks/checked-network.ts';
 import { loadModel } from '../../src/model/load/load.ts';
 import { readMetadata } from '../../src/model/load/metadata.ts';
 import { backpropagate, logitsOf, readResponses } from '../../src/model/responses.ts';
-import { inBrowser } from './backend.ts';
+import { inBrowser, onWebGpu } from './backend.ts';
 
-/** Everything on WebGPU in Chromium, and on wasm in Node. */
-const placement = inBrowser ? 'webgpu' : 'cpu';
+const placement = onWebGpu ? 'webgpu' : 'cpu';
 
 async function readRepositoryFile(path) {
   if (inBrowser) {

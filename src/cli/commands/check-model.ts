@@ -86,7 +86,7 @@ function inWords(result: ModelCheck): string {
 
 async function checkModel(source: string, flags: SettingFlags & { json?: true }): Promise<void> {
   const { json } = flags;
-  const config = resolveConfig({ ...givenSettings(flags), model: source, backend: 'cpu' });
+  const config = resolveConfig({ ...givenSettings(flags), model: source });
   const result = await withModelFiles(config, check).catch((error: unknown) => {
     if (json && error instanceof InputError) {
       const refusal = { trainable: false, logitError: null, gradientError: null };

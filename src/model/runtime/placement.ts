@@ -3,9 +3,9 @@ export const PLACEMENTS = ['auto', 'webgpu', 'cpu'] as const;
 /** Where the user asks for the work to run. */
 export type Placement = (typeof PLACEMENTS)[number];
 
-export const RUNTIME_CHOICES = ['auto', 'native', 'wasm'] as const;
+export const RUNTIME_CHOICES = ['auto', 'native', 'wasm', 'webgpu'] as const;
 
-/** Which ONNX Runtime the user asks for in Node. A browser has only onnxruntime-web. */
+/** Where the user asks for the model to run in Node. In a browser, the placement decides. */
 export type RuntimeChoice = (typeof RUNTIME_CHOICES)[number];
 
 export const QUANTISATIONS = ['none', 'q8', 'q4'] as const;

@@ -1,5 +1,6 @@
 // ONNX Runtime's GPU device. It cannot use one of ours, so we borrow the one that it makes.
 import type * as Ort from 'onnxruntime-web';
+import { zeroVariablesOn } from '../../gpu/zeroed-variables.ts';
 import { GraphBuilder } from '../../onnx/format/builder.ts';
 import type { Graph } from '../../onnx/format/graph.ts';
 import { DataType } from '../../onnx/format/tensor.ts';
@@ -39,7 +40,9 @@ export async function runtimeDevice(ort: typeof Ort): Promise<GPUDevice> {
     await ort.InferenceSession.create(writeGraph(smallestGraph()).model, {
       executionProviders: ['webgpu'],
     });
-    return await ort.env.webgpu.device;
+    const device = await ort.env.webgpu.device;
+    zeroVariablesOn(device);
+    return device;
   } finally {
     restore();
   }

@@ -45,7 +45,7 @@ export async function spareBytes({ native }: RuntimeOptions): Promise<number> {
 
 export interface RuntimeOptions {
   placement: Placement;
-  /** WebGPU from outside a browser, which can run the objective only. */
+  /** In Node, runs the objective beside a model that is on a CPU. */
   nodeGpu?: GPU;
   /** Runs the model in place of wasm. */
   native?: NativeRuntime;
@@ -53,15 +53,26 @@ export interface RuntimeOptions {
   modelBytes?: number;
 }
 
+const WEBGPU_WASM = 'ort-wasm-simd-threaded.asyncify.wasm';
 const MOST_THREADS = 8;
 /** Below this, threads spend longer waiting for one another than they save. */
 const SMALLEST_THREADED_MODEL = 16 * 2 ** 20;
+
+/** The build is made for browsers, and would fetch its wasm. */
+async function importWebGpuBuild(): Promise<Ort> {
+  const ort = await import('onnxruntime-web/webgpu');
+  const { createRequire } = await import('node:module');
+  const { readFile } = await import('node:fs/promises');
+  const path = createRequire(import.meta.url).resolve(`onnxruntime-web/${WEBGPU_WASM}`);
+  ort.env.wasm.wasmBinary ??= await readFile(path);
+  return ort;
+}
 
 async function importOrt(provider: 'wasm' | 'webgpu', modelBytes: number): Promise<Ort> {
   let ort: Ort;
   let cores: number;
   if (import.meta.env.SSR) {
-    ort = await import('onnxruntime-web');
+    ort = await (provider === 'webgpu' ? importWebGpuBuild() : import('onnxruntime-web'));
     cores = (await import('node:os')).availableParallelism();
   } else {
     // The build without WebGPU is half the size, and its kernels are not slowed by Asyncify.
@@ -127,9 +138,9 @@ async function start(options: RuntimeOptions): Promise<Runtime> {
   if (placement === 'cpu') return onWasm(cpuBackend, 'The CPU was chosen.');
   if (nodeGpu) {
     const backend = await openWebGpuBackend({ gpu: nodeGpu });
-    return onWasm(backend, 'ONNX Runtime has WebGPU only in a browser, so the model is on wasm.');
+    return onWasm(backend, 'The model is on wasm. The runtime webgpu would move it to the GPU.');
   }
-  const adapter = import.meta.env.SSR ? null : await probeAdapter();
+  const adapter = import.meta.env.SSR && placement === 'auto' ? null : await probeAdapter();
   if (placement === 'webgpu') {
     if (adapter) return onWebGpu('WebGPU was chosen for everything.');
     throw new InputError(
@@ -147,8 +158,9 @@ async function start(options: RuntimeOptions): Promise<Runtime> {
 
 /** Where `startRuntime` will put the model. It can be asked before the model's size is known. */
 export async function modelDevice(options: RuntimeOptions): Promise<DeviceReport['model']> {
-  const { placement, native } = options;
-  if (import.meta.env.SSR) return native ? 'native' : 'wasm';
+  const { placement, nodeGpu, native } = options;
+  if (native) return 'native';
+  if (nodeGpu || (import.meta.env.SSR && placement === 'auto')) return 'wasm';
   return browserModelDevice(placement);
 }
 
@@ -156,7 +168,7 @@ const started = new Map<string, Promise<Runtime>>();
 
 /** Started once for each placement and runtime. */
 export function startRuntime(options: RuntimeOptions): Promise<Runtime> {
-  const key = `${options.placement} ${Boolean(options.native)}`;
+  const key = `${options.placement} ${Boolean(options.native)} ${Boolean(options.nodeGpu)}`;
   let runtime = started.get(key);
   if (!runtime) {
     runtime = start(options);
