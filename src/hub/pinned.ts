@@ -44,6 +44,21 @@ export const SMOLLM2_360M: PinnedModel = {
   ],
 };
 
+export const SMOLLM2_1_7B: PinnedModel = {
+  label: 'SmolLM2-1.7B-Instruct',
+  repository: 'HuggingFaceTB/SmolLM2-1.7B-Instruct',
+  revision: '31b70e2e869a7173562077fd711b654946d38674',
+  hasBeenRun: true,
+  counts: { vocabulary: 49_152 * 2048, projections: 1_610_612_736 },
+  files: [
+    {
+      path: CHECKPOINT,
+      size: 3_422_777_952,
+      sha256: 'f55217be716b6a997b97b9d8d7eb6fad02e00858f5010ec24f64603c3a98a0e8',
+    },
+  ],
+};
+
 export const GRANITE_350M: PinnedModel = {
   label: 'Granite-4.0-350M',
   repository: 'ibm-granite/granite-4.0-350m',
@@ -94,7 +109,14 @@ const QWEN3_CHECKPOINT: PinnedModel = {
   ],
 };
 
-export const PINNED_MODELS = [SMOLLM2_135M, SMOLLM2_360M, GRANITE_350M, QWEN3, QWEN3_CHECKPOINT];
+export const PINNED_MODELS = [
+  SMOLLM2_135M,
+  SMOLLM2_360M,
+  GRANITE_350M,
+  SMOLLM2_1_7B,
+  QWEN3,
+  QWEN3_CHECKPOINT,
+];
 
 /** The value of the `model` setting for its first file. */
 export const pinnedAddress = ({ repository, files }: PinnedModel): string =>
