@@ -31,12 +31,6 @@ function rotaryTables({ positions, headSize }: Architecture, ropeTheta: number):
   return [Math.cos, Math.sin].map((wave) => floatTensor(angles.map(wave), dims));
 }
 
-function haveSameBytes(a: Tensor, b: Tensor): boolean {
-  const [first, second] = [a, b].map(({ bytes }) => new Uint32Array(bytes.buffer));
-  for (let i = 0; i < first.length; i++) if (first[i] !== second[i]) return false;
-  return true;
-}
-
 /** Activations are [batch, sequence, width]. A `module` is what transformers calls it in Llama. */
 class DecoderBuilder extends GraphBuilder {
   private readonly tokens = this.input('input_ids', DataType.INT64, [
@@ -90,10 +84,8 @@ class DecoderBuilder extends GraphBuilder {
   private async ownHead(embedding: Tensor): Promise<string | undefined> {
     const { isTied } = this.model;
     if (isTied && !(this.weights.has(HEAD) && this.weights.has(EMBEDDING))) return undefined;
-    const head = await this.weights.read(HEAD, embedding.dims);
-    if (!isTied || !haveSameBytes(head, embedding)) return this.constant(head);
-    free(head.bytes);
-    return undefined;
+    if (isTied && (await this.weights.equals(HEAD, embedding))) return undefined;
+    return this.constant(await this.weights.read(HEAD, embedding.dims));
   }
 
   private async layer(layer: number, input: string): Promise<string> {

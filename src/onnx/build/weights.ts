@@ -19,6 +19,25 @@ interface Place extends TensorEntry {
   file: Blob;
 }
 
+/** Part of a tensor as float32, and the byte at which it starts. It is freed when the next is asked for. */
+interface Piece {
+  piece: Uint8Array;
+  offset: number;
+}
+
+/** An embedding may have a gigabyte, and should not be held in two forms at once. */
+const PIECE_BYTES = 16 * 2 ** 20;
+
+async function* widenedPieces(stored: Blob, type: DataType): AsyncIterable<Piece> {
+  for (let start = 0, offset = 0; start < stored.size; start += PIECE_BYTES) {
+    const bytes = await readFreeable(stored.slice(start, start + PIECE_BYTES));
+    const piece = widened({ type, dims: [], bytes }).bytes;
+    yield { piece, offset };
+    offset += piece.length;
+    [bytes, piece].forEach(free);
+  }
+}
+
 export class Weights {
   private readonly unread: Set<string>;
 
@@ -53,6 +72,31 @@ export class Weights {
 
   /** As float32, in a buffer of its own. */
   async read(name: string, dims: number[]): Promise<Tensor> {
+    const pieces = this.piecesOf(name, dims);
+    const bytes = new Uint8Array(4 * elementCount(dims));
+    for await (const { piece, offset } of pieces) bytes.set(piece, offset);
+    await this.markRead(name);
+    return { type: DataType.FLOAT, dims, bytes };
+  }
+
+  /** Whether it holds what `read` gave as `other`. Then it counts as read. */
+  async equals(name: string, other: Tensor): Promise<boolean> {
+    for await (const { piece, offset } of this.piecesOf(name, other.dims)) {
+      const words = new Uint32Array(piece.buffer);
+      const others = new Uint32Array(other.bytes.buffer, offset, words.length);
+      for (let i = 0; i < words.length; i++) if (words[i] !== others[i]) return false;
+    }
+    await this.markRead(name);
+    return true;
+  }
+
+  private async markRead(name: string): Promise<void> {
+    this.unread.delete(name);
+    await this.afterEach?.(1 - this.unread.size / this.places.size);
+  }
+
+  /** Throws at once unless the checkpoint has such a tensor. */
+  private piecesOf(name: string, dims: number[]): AsyncIterable<Piece> {
     const place = this.places.get(name);
     if (!place) {
       throw new InputError(
@@ -74,12 +118,7 @@ export class Weights {
     if (end - start !== elementCount(dims) * stored.bytes) {
       throw new InputError(`${name} in ${path} has the wrong length. Download the file again.`);
     }
-    const bytes = await readFreeable(file.slice(start, end));
-    const tensor = widened({ type: stored.type, dims, bytes });
-    if (tensor.bytes !== bytes) free(bytes);
-    this.unread.delete(name);
-    await this.afterEach?.(1 - this.unread.size / this.places.size);
-    return tensor;
+    return widenedPieces(file.slice(start, end), stored.type);
   }
 
   /** A tensor that no node uses belongs to a part of the model that the graph lacks. */
