@@ -69,3 +69,14 @@ export class AdapterLayout {
     return adapter;
   }
 }
+
+/** Leaves the model as it is, in the least memory. */
+export function noAdapter(backend: Backend, sites: readonly LoraSite[]): BoundAdapter {
+  const layout = new AdapterLayout(sites, 1, 1);
+  const zeros = backend.zeros(layout.length);
+  try {
+    return layout.bind(backend, zeros);
+  } finally {
+    zeros.release();
+  }
+}

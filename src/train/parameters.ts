@@ -4,6 +4,9 @@ import { releaseAll } from '../common/scope.ts';
 import type { BoundAdapter } from '../model/adapter.ts';
 import type { RunConfig } from '../settings/config.ts';
 import type { Checkpoint } from './checkpoint.ts';
+import { SharedVector } from './shared-vector.ts';
+
+type Saved = Pick<Checkpoint, 'vectors' | 'updates' | 'trust'>;
 
 export interface Adapters {
   student: BoundAdapter;
@@ -27,47 +30,47 @@ export function learningRateAt(
 export class Parameters {
   private constructor(
     private readonly backend: Backend,
-    readonly student: Floats,
-    readonly teacher: Floats,
-    private readonly moments: [first: Floats, second: Floats],
+    /** The student, the teacher, and AdamW's first and second moments. */
+    private readonly vectors: SharedVector[],
     private updates: number,
     /** The share of alpha that adaptive alpha gives the teacher. */
     public trust = 1,
   ) {}
 
   static initial(backend: Backend, adapter: Float32Array): Parameters {
-    const [student, teacher] = [backend.upload(adapter.slice()), backend.upload(adapter.slice())];
-    return new Parameters(
-      backend,
-      student,
-      teacher,
-      [backend.zeros(adapter.length), backend.zeros(adapter.length)],
-      0,
+    const moments = [0, 1].map(() => new Float32Array(adapter.length));
+    const vectors = [adapter.slice(), adapter.slice(), ...moments];
+    return Parameters.restore(backend, { vectors, updates: 0 });
+  }
+
+  static restore(backend: Backend, { vectors, updates, trust }: Saved): Parameters {
+    const uploaded = vectors.map((values) => SharedVector.of(backend, backend.upload(values)));
+    return new Parameters(backend, uploaded, updates, trust);
+  }
+
+  get student(): Floats {
+    return this.vectors[0].forReading;
+  }
+
+  get teacher(): Floats {
+    return this.vectors[1].forReading;
+  }
+
+  async download(): Promise<Saved> {
+    const vectors = await Promise.all(
+      this.vectors.map(({ forReading }) => this.backend.download(forReading)),
     );
-  }
-
-  static restore(backend: Backend, { vectors, updates, trust }: Checkpoint): Parameters {
-    const [student, teacher, first, second] = vectors.map((values) => backend.upload(values));
-    return new Parameters(backend, student, teacher, [first, second], updates, trust);
-  }
-
-  async download(): Promise<Pick<Checkpoint, 'vectors' | 'updates' | 'trust'>> {
-    const vectors = await Promise.all(this.vectors.map((vector) => this.backend.download(vector)));
     return { vectors, updates: this.updates, trust: this.trust };
   }
 
   copy(): Parameters {
-    const [student, teacher, first, second] = this.vectors.map((vector) =>
-      this.backend.gather(vector, [{ offset: 0, length: vector.length }]),
-    );
-    return new Parameters(
-      this.backend,
-      student,
-      teacher,
-      [first, second],
-      this.updates,
-      this.trust,
-    );
+    const vectors = this.vectors.map((vector) => vector.share());
+    return new Parameters(this.backend, vectors, this.updates, this.trust);
+  }
+
+  /** The student and the teacher as they are now, whatever happens to these parameters. */
+  snapshot(): Record<'student' | 'teacher', SharedVector> {
+    return { student: this.vectors[0].share(), teacher: this.vectors[1].share() };
   }
 
   /** One AdamW update, unless the gradient is not finite. Returns its norm before clipping. */
@@ -79,8 +82,10 @@ export class Parameters {
     const norm = await this.backend.norm(gradient);
     if (!Number.isFinite(norm)) return norm;
     const gradientScale = gradientClip !== null && norm > gradientClip ? gradientClip / norm : 1;
-    const [firstMoment, secondMoment] = this.moments;
-    this.backend.adamW({ parameters: this.student, firstMoment, secondMoment }, gradient, {
+    const [parameters, firstMoment, secondMoment] = this.vectors
+      .toSpliced(1, 1)
+      .map((vector) => vector.forWriting());
+    this.backend.adamW({ parameters, firstMoment, secondMoment }, gradient, {
       ...ADAM,
       learningRate,
       weightDecay,
@@ -91,14 +96,10 @@ export class Parameters {
   }
 
   moveTeacher(rate: number): void {
-    this.backend.average(this.teacher, this.student, rate);
+    this.backend.average(this.vectors[1].forWriting(), this.student, rate);
   }
 
   release(): void {
     releaseAll(this.vectors);
-  }
-
-  private get vectors(): Floats[] {
-    return [this.student, this.teacher, ...this.moments];
   }
 }

@@ -10,7 +10,7 @@ import type { BoundAdapter } from '../model/adapter.ts';
 import { type Example, hasFeedback, teacherSequence } from './batch/examples.ts';
 import type { StepContext } from './batch/rollouts.ts';
 import { measure } from './gradient.ts';
-import type { Parameters } from './parameters.ts';
+import type { Adapters, Parameters } from './parameters.ts';
 
 /** The gate opens for a student that is at least this reliable. */
 const GATE = 0.98;
@@ -81,7 +81,7 @@ export function costOfRules({ config }: StepContext, examples: Example[]): numbe
 export async function applyRules(
   context: StepContext,
   examples: Example[],
-  { parameters, reference }: { parameters: Parameters; reference: BoundAdapter },
+  { parameters, reference, student: { layout } }: Adapters & { parameters: Parameters },
   job: Job,
 ): Promise<boolean> {
   const isAdaptive = context.config.alphaSchedule === 'adaptive';
@@ -97,7 +97,7 @@ export async function applyRules(
   }
   if (!isGated) return true;
   const student = await scoped((own) => {
-    const updated = own(reference.layout.bind(context.model.network.backend, parameters.student));
+    const updated = own(layout.bind(context.model.network.backend, parameters.student));
     return readWithFeedback(context, evidence, updated, second);
   });
   return reliability(evidence, student, yardstick) >= GATE;

@@ -3,7 +3,7 @@ import { InputError } from '../common/errors.ts';
 import type { Job } from '../common/interrupt.ts';
 import { deriveSeed, Random } from '../common/random.ts';
 import { type Own, releaseAll, scoped } from '../common/scope.ts';
-import { AdapterLayout, type BoundAdapter } from '../model/adapter.ts';
+import { AdapterLayout, type BoundAdapter, noAdapter } from '../model/adapter.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import { peftFiles } from '../model/peft.ts';
 import { type PiecedFiles, trainedExport } from '../model/trained-export.ts';
@@ -38,6 +38,7 @@ export interface StepOptions {
 }
 
 export class Trainer {
+  private readonly layout: AdapterLayout;
   private readonly reference: BoundAdapter;
   private readonly inspector: TokenInspector;
   private readonly times: PhaseTimes = new Map();
@@ -60,14 +61,13 @@ export class Trainer {
       );
     }
     const { backend, sites } = model.network;
-    const layout = new AdapterLayout(sites, config.loraRank, config.loraAlpha);
+    const layout = (this.layout = new AdapterLayout(sites, config.loraRank, config.loraAlpha));
     const saved = checkpoint && decodeCheckpoint(checkpoint);
     if (saved) checkMatches(saved, model, layout.length);
     const adapter = layout.initialValues(new Random(deriveSeed(config.seed, 'adapter')));
     this.parameters = Parameters.initial(backend, adapter);
-    // B starts at zero, so the initial adapter is the initial model.
-    this.reference = layout.bind(backend, this.parameters.student);
-    this.inspector = new TokenInspector({ model, config }, this.reference);
+    this.reference = noAdapter(backend, sites);
+    this.inspector = new TokenInspector({ model, config }, layout, this.reference);
     if (!saved) return;
     this.parameters.release();
     this.parameters = Parameters.restore(backend, saved);
@@ -159,12 +159,12 @@ export class Trainer {
 
   /** An adapter as the files of a PEFT folder, by name. */
   async peftFiles(role: Role = 'student'): Promise<Record<string, Uint8Array>> {
-    return peftFiles(this.model.network, this.reference.layout, await this.adapter(role));
+    return peftFiles(this.model.network, this.layout, await this.adapter(role));
   }
 
   /** The student as an ordinary ONNX export. */
   async onnxFiles(job: Job): Promise<PiecedFiles> {
-    return trainedExport(this.model, this.reference.layout, await this.adapter(), job);
+    return trainedExport(this.model, this.layout, await this.adapter(), job);
   }
 
   /** Laid out as `AdapterLayout` says. */
@@ -191,7 +191,7 @@ export class Trainer {
   private bindAdapters(own: Own): Adapters {
     const { model, parameters, reference } = this;
     const [student, teacher] = [parameters.student, parameters.teacher].map((values) =>
-      own(reference.layout.bind(model.network.backend, values)),
+      own(this.layout.bind(model.network.backend, values)),
     );
     return { student, teacher, reference };
   }

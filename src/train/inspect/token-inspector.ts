@@ -1,7 +1,6 @@
 // Keeps the adapters of recent steps, so that any token's distributions can be computed again.
-import type { Floats } from '../../backend/backend.ts';
 import { releaseAll, scoped } from '../../common/scope.ts';
-import type { BoundAdapter } from '../../model/adapter.ts';
+import type { AdapterLayout, BoundAdapter } from '../../model/adapter.ts';
 import { logitsOf, readResponses, type Sequence } from '../../model/responses.ts';
 import {
   type Example,
@@ -12,13 +11,14 @@ import {
 import type { StepContext } from '../batch/rollouts.ts';
 import type { Parameters } from '../parameters.ts';
 import type { TokenDistributions } from '../report/report.ts';
+import type { SharedVector } from '../shared-vector.ts';
 
 const BUDGET_BYTES = 64 * 2 ** 20;
 const MOST_STEPS = 200;
 
 interface KeptStep {
-  student: Floats;
-  teacher: Floats;
+  student: SharedVector;
+  teacher: SharedVector;
   examples: Example[];
 }
 
@@ -27,19 +27,16 @@ export class TokenInspector {
 
   constructor(
     private readonly context: StepContext,
+    private readonly layout: AdapterLayout,
     private readonly reference: BoundAdapter,
   ) {}
 
   /** `parameters` are those from before the step. */
   keep(step: number, parameters: Parameters, examples: Example[]): void {
-    const { backend } = this.context.model.network;
     const { length } = parameters.student;
     const capacity = Math.min(MOST_STEPS, Math.ceil(BUDGET_BYTES / (2 * 4 * length)));
     this.forget((kept) => kept === step || kept <= step - capacity);
-    const [student, teacher] = [parameters.student, parameters.teacher].map((vector) =>
-      backend.gather(vector, [{ offset: 0, length }]),
-    );
-    this.steps.set(step, { student, teacher, examples });
+    this.steps.set(step, { ...parameters.snapshot(), examples });
   }
 
   async distributions(
@@ -67,8 +64,8 @@ export class TokenInspector {
           own(await logitsOf(network, pass, { start: position, end: position + 1 })),
         );
       };
-      const bound = (values: Floats): BoundAdapter =>
-        own(this.reference.layout.bind(backend, values));
+      const bound = ({ forReading }: SharedVector): BoundAdapter =>
+        own(this.layout.bind(backend, forReading));
       return {
         student: await logits(bound(kept.student), studentSequence(example)),
         teacher: await logits(bound(kept.teacher), teacherSequence(example)),
