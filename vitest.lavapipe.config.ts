@@ -14,7 +14,8 @@ export default defineConfig(({ mode }) => {
     test: {
       name: vendor,
       include,
-      exclude: ['tests/sandbox/**'],
+      // These are about the browser, and use no GPU.
+      exclude: ['tests/sandbox/**', 'tests/model/release.webgpu.test.ts'],
       env: { WEBGPU_VENDOR: vendor, VITE_MODE: mode },
       setupFiles: ['tests/support/on-lavapipe.ts'],
       execArgv: [TIERING_FLAG],

@@ -4,7 +4,7 @@ import { requestDevice, summariseAdapter } from '../gpu/adapter.ts';
 import { Device, type Batch, type Counters } from '../gpu/device.ts';
 import { recordDistillation, recordGrpo, type LossBuffers } from '../gpu/losses.ts';
 import { columnOf, packRows } from '../gpu/rows.ts';
-import { sampleTokens } from '../gpu/sample.ts';
+import { readTokens, recordSampling } from '../gpu/sample.ts';
 import { accumulate, adamW, moveAverage, norm } from '../gpu/vectors.ts';
 import type {
   AdamWSettings,
@@ -37,10 +37,22 @@ export { probeAdapter } from '../gpu/adapter.ts';
 
 export interface WebGpuBackend extends Backend {
   readonly device: GPUDevice;
+  /** That a kernel may read. */
+  readonly largestBufferBytes: number;
   /** Running totals. */
   readonly counters: Readonly<Counters>;
   /** Wraps a storage buffer that someone else made. Releasing the vector calls `release`, once. */
   adopt(buffer: GPUBuffer, length: number, release: () => void): Floats;
+  /** Overwrites the start of `target`, in turn with other work. `bytes` are whole words. */
+  write(target: Floats, bytes: Uint8Array): void;
+  /** For any number of bytes. It waits now and then, or a browser would hold a copy of them all. */
+  writeInPieces(target: Floats, bytes: Uint8Array): Promise<void>;
+  /** Waits for the work so far, and rejects if any of it failed. */
+  finished(): Promise<void>;
+  /** As `sample`, but the tokens stay here, as int32. `downloadTokens` reads and checks them. */
+  sampleOnDevice(draws: Draws, settings: SamplingSettings): Floats;
+  /** Those of several calls, one after another, in one readback. */
+  downloadTokens(drawn: Floats[], vocabulary: number): Promise<Uint32Array>;
   /** Runs someone else's use of the device. If memory runs out, it or the next readback says so. */
   watchingMemory<T>(call: () => Promise<T>): Promise<T>;
 }
@@ -80,16 +92,23 @@ function mergeAdjacent(spans: readonly Span[]): Span[] {
   return merged;
 }
 
+const PIECE_BYTES = 16 * 2 ** 20;
+
 class KernelBackend implements WebGpuBackend {
   readonly name = 'webgpu';
   readonly description: string;
   readonly counters: Counters;
   private readonly gpu: Device;
+  private bytesInFlight = 0;
 
   constructor(readonly device: GPUDevice) {
     this.gpu = new Device(device);
     this.counters = this.gpu.counters;
     this.description = summariseAdapter(device.adapterInfo, device.features).description;
+  }
+
+  get largestBufferBytes(): number {
+    return this.gpu.largestBufferBytes;
   }
 
   adopt(buffer: GPUBuffer, length: number, release: () => void): Floats {
@@ -116,6 +135,28 @@ class KernelBackend implements WebGpuBackend {
 
   upload(values: Float32Array): Floats {
     return this.create(values, values.length);
+  }
+
+  write(target: Floats, bytes: Uint8Array, offset = 0): void {
+    this.gpu.guarded(() => this.device.queue.writeBuffer(bufferOf(target), offset, bytes));
+  }
+
+  async writeInPieces(target: Floats, bytes: Uint8Array): Promise<void> {
+    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+      const piece = bytes.subarray(start, start + PIECE_BYTES);
+      const padding = Array<number>(-piece.length & 3).fill(0);
+      const words = piece.length & ~3;
+      this.write(target, piece.subarray(0, words), start);
+      if (padding.length > 0) {
+        this.write(target, Uint8Array.of(...piece.subarray(words), ...padding), start + words);
+      }
+      if ((this.bytesInFlight += piece.length) >= 2 * PIECE_BYTES) await this.finished();
+    }
+  }
+
+  async finished(): Promise<void> {
+    this.bytesInFlight = 0;
+    await this.gpu.read(1, (batch) => batch.scratch(1));
   }
 
   async download(source: Floats): Promise<Float32Array> {
@@ -190,10 +231,23 @@ class KernelBackend implements WebGpuBackend {
   }
 
   async sample(draws: Draws, settings: SamplingSettings): Promise<Uint32Array> {
+    const drawn = this.sampleOnDevice(draws, settings);
+    return this.downloadTokens([drawn], draws.vocabulary).finally(() => drawn.release());
+  }
+
+  sampleOnDevice(draws: Draws, settings: SamplingSettings): Floats {
     checkDraws(draws);
-    const { logits, vocabulary } = draws;
+    const { logits, vocabulary, rows } = draws;
     const shape = { rows: logits.length / vocabulary, vocabulary };
-    return sampleTokens(this.gpu, bufferOf(logits), shape, draws, settings);
+    const [from, tokens] = [bufferOf(logits), this.zeros(rows.length)];
+    const buffers = { logits: from, tokens: bufferOf(tokens) };
+    this.gpu.submit((batch) => recordSampling(batch, buffers, shape, draws, settings));
+    return tokens;
+  }
+
+  downloadTokens(drawn: Floats[], vocabulary: number): Promise<Uint32Array> {
+    const parts = drawn.map((part) => ({ buffer: bufferOf(part), length: part.length }));
+    return readTokens(this.gpu, parts, vocabulary);
   }
 
   async norm(vector: Floats): Promise<number> {

@@ -16,8 +16,8 @@ function defaultGpu(): GPU | undefined {
   return typeof navigator === 'undefined' ? undefined : navigator.gpu;
 }
 
-function requestAdapter(gpu: GPU): Promise<GPUAdapter | null> {
-  return gpu.requestAdapter({ powerPreference: 'high-performance' });
+export async function requestAdapter(gpu = defaultGpu()): Promise<GPUAdapter | null> {
+  return (await gpu?.requestAdapter({ powerPreference: 'high-performance' })) ?? null;
 }
 
 export function summariseAdapter(
@@ -28,7 +28,8 @@ export function summariseAdapter(
   const software = info.isFallbackAdapter || SOFTWARE_NAMES.test(names);
   const driver = DRIVER_NAMES.find(([pattern]) => pattern.test(names))?.[1];
   const name =
-    driver ?? (`${info.vendor} ${info.architecture}`.trim() || info.description || 'unnamed adapter');
+    driver ??
+    (`${info.vendor} ${info.architecture}`.trim() || info.description || 'unnamed adapter');
   return {
     software,
     description: `WebGPU (${name}${software ? ', software' : ''})`,
@@ -38,7 +39,7 @@ export function summariseAdapter(
 
 /** The adapter that a back end would run on; null without WebGPU or without an adapter. */
 export async function probeAdapter(gpu = defaultGpu()): Promise<AdapterSummary | null> {
-  const adapter = gpu && (await requestAdapter(gpu));
+  const adapter = await requestAdapter(gpu);
   return adapter ? summariseAdapter(adapter.info, adapter.features) : null;
 }
 

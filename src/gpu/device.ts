@@ -105,11 +105,15 @@ export class Device {
     });
   }
 
+  get largestBufferBytes(): number {
+    const { maxBufferSize, maxStorageBufferBindingSize } = this.device.limits;
+    return Math.min(maxBufferSize, maxStorageBufferBindingSize);
+  }
+
   /** Only within `submit` or `read`, which catch its errors. */
   allocate(contents: number | Float32Array | Uint32Array, usage?: number): GPUBuffer {
     const size = paddedBytes(typeof contents === 'number' ? contents : contents.length);
-    const { maxBufferSize, maxStorageBufferBindingSize } = this.device.limits;
-    const limit = Math.min(maxBufferSize, maxStorageBufferBindingSize);
+    const limit = this.largestBufferBytes;
     if (size > limit) {
       throw new RangeError(`A buffer of ${size} bytes is over this GPU's limit of ${limit} bytes.`);
     }

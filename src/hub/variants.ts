@@ -2,15 +2,11 @@
 import { z } from 'zod';
 import { InputError, messageOf } from '../common/errors.ts';
 import { isSafetensors, type ModelFiles } from '../model/load/files.ts';
-import {
-  checkFits,
-  type ExportSize,
-  type MemoryLimit,
-  memoryOfFiles,
-} from '../model/load/memory.ts';
+import { checkFits, type ExportSize, memoryOfFiles } from '../model/load/memory.ts';
 import { parseConfig } from '../model/load/metadata.ts';
 import { choosePrecision } from '../model/load/precision.ts';
 import { decoderEntries, whyUnsupported } from '../model/load/unsupported.ts';
+import type { MemoryLimit } from '../model/runtime/machine.ts';
 import type { Quantisation } from '../model/runtime/placement.ts';
 import { readArchitecture, type WeightCounts, weightCounts } from '../onnx/build/architecture.ts';
 import { lastName, type ListedFile } from './layout.ts';
@@ -147,11 +143,14 @@ function judged<T extends Candidate>(candidate: T, device: Device): Variant<T> {
   const apartBytes = embedding?.size ?? 0;
   const memoryBytes =
     apartBytes * (embedding && precisionOf(embedding.path) === 'float16' ? 2 : 1) +
-    memoryOfFiles({
-      fileBytes: bytes - apartBytes,
-      precision: precision === 'int8' ? 'q4' : precision,
-      embeddingValues,
-    });
+    memoryOfFiles(
+      {
+        fileBytes: bytes - apartBytes,
+        precision: precision === 'int8' ? 'q4' : precision,
+        embeddingValues,
+      },
+      device.runsOn,
+    );
   // Without the embedding's size the estimate is far too high, so the graph has to decide.
   let refusal = embeddingValues > 0 ? refusalOfSize(path, memoryBytes, device) : null;
   // A name is only a hint, so a file that is at hand is judged by its graph instead.

@@ -109,7 +109,7 @@ export class DecoderInputs {
   /** The tokens that each state holds in our graphs. */
   readonly stateDepth: number;
   readonly padsCacheOnLeft: boolean;
-  private readonly types: Map<string, DataType | undefined>;
+  readonly types: Map<string, DataType | undefined>;
 
   constructor(
     graph: Graph,

@@ -2,7 +2,8 @@
 // the load, which is the least that it can be trained in.
 import { maximum, sum } from '../common/lists.ts';
 import { type Graph, intAttribute } from '../onnx/format/graph.ts';
-import { floatWeightBytes, savedBytesOf, type TrainingPlan } from '../onnx/plan.ts';
+import type { TrainingPlan } from '../onnx/plan.ts';
+import { floatWeightBytes, savedBytesOf } from '../onnx/strategy.ts';
 import { type Budgets, cacheBytesOf, passBytesOf } from './budgets.ts';
 import type { DecoderInputs } from './decoder-inputs.ts';
 
@@ -29,14 +30,18 @@ export interface Footprint extends Budgets {
   heads: number;
 }
 
-const bytesIn = (graphs: Graph[]): number =>
-  sum(graphs.flatMap(({ constants }) => [...constants.values()].map(({ bytes }) => bytes.length)));
-
 function weightBytesOf(plan: TrainingPlan): number {
-  const { forward, fewRows, backward, head } = plan;
-  if (plan.favoursSpeed) return floatWeightBytes(plan);
+  const { forward, variants, backward, head, strategy } = plan;
+  if (strategy.weights === 'dequantised') return floatWeightBytes(plan);
   const others = [...backward, ...head.graphs].map(({ graph }) => graph);
-  return bytesIn([...forward, ...(fewRows ? [fewRows] : []), ...others]);
+  const graphs: Graph[] = [...forward, ...Object.values(variants).filter(Boolean), ...others];
+  const held = graphs.flatMap(({ constants }) => [...constants.values()].map(({ bytes }) => bytes));
+  if (strategy.weights === 'as-stored') return sum(held.map(({ length }) => length));
+  const files = [...new Set(held.map(({ buffer }) => buffer))];
+  const places = held.map(
+    (bytes) => [`${files.indexOf(bytes.buffer)} ${bytes.byteOffset}`, bytes.length] as const,
+  );
+  return sum([...new Map(places).values()]);
 }
 
 export function footprintOf(
@@ -53,7 +58,7 @@ export function footprintOf(
     adapterPerRank: 4 * sum(plan.sites.map((site) => site.inputWidth + site.outputWidth)),
     cachePerToken: cacheBytesOf(inputs),
     passPerToken: passBytesOf(plan, inputs),
-    keptPerToken: plan.favoursSpeed ? savedBytesOf(plan.sites) + 4 * plan.vocabulary : 0,
+    keptPerToken: plan.strategy.keepsSampled ? savedBytesOf(plan.sites) + 4 * plan.vocabulary : 0,
     logitsPerRow: 4 * plan.vocabulary,
     // Attention in plain operators does not say. It has at least a head for the model's width.
     heads: maximum(heads) || Math.ceil(plan.width / inputs.cache[0].headSize),

@@ -1,12 +1,14 @@
-// Batched sampling with a key-value cache. Samples that have said the same so far share one row,
-// so a prompt is read once however many samples it has, and a finished sample costs nothing.
+// Batched sampling with a key-value cache. A prompt is read once however many samples it has. On a CPU,
+// samples that have said the same so far go on sharing a row, and a finished sample costs nothing.
 import { Job } from '../common/interrupt.ts';
 import { groupBy, maximum, paddedBatches } from '../common/lists.ts';
 import { deriveSeed } from '../common/random.ts';
 import { scoped } from '../common/scope.ts';
 import type { SamplingSettings } from '../objective/settings.ts';
 import type { BoundAdapter } from './adapter.ts';
+import { cacheTokensWith } from './budgets.ts';
 import { KeyValueCache } from './cache.ts';
+import { decodeAhead, type Decoding, type Sample } from './decode-ahead.ts';
 import { blockAfter, blockFromStart } from './decoder-inputs.ts';
 import type { Network, TrunkRequest } from './network.ts';
 
@@ -25,19 +27,15 @@ export interface GenerationOptions {
   endTokens: ReadonlySet<number>;
   /** To read the responses with the same adapter afterwards, at less cost. */
   keep?: 'activations';
+  /** The user's limit on the tokens of a pass. */
+  passTokens?: number | null;
   job?: Job;
-  /** Hears every request's response so far, after each token. */
+  /** Hears every request's response so far, after each token, or on a GPU after every few. */
   onTokens?: (responses: readonly (readonly number[])[]) => void;
 }
 
 /** Roughly what a decoding pass costs besides its rows, in tokens of a prompt. For progress only. */
 const PASS_OVERHEAD_TOKENS = 16;
-
-interface Sample extends SampleRequest {
-  response: number[];
-  /** Its row in the latest pass. */
-  row: number;
-}
 
 function promptRows(samples: Sample[]): Sample[][] {
   return groupBy(samples, ({ prompt }) => prompt.join());
@@ -81,6 +79,21 @@ function assignRows(groups: Sample[][]): Sample[] {
   return groups.map(([leader]) => leader);
 }
 
+/** A token at a time, each read by the host. */
+async function decode(network: Network, decoding: Decoding, keep?: 'activations'): Promise<void> {
+  const { adapter, sampling, cache, promptColumns } = decoding;
+  for (let running; (running = await decoding.running()).length > 0;) {
+    const groups = groupBy(
+      running,
+      ({ row, response }) => row * network.vocabulary + response[response.length - 1],
+    );
+    cache.keepRows(groups.map(([{ row }]) => row));
+    const block = blockAfter(assignRows(groups), promptColumns);
+    const selected = groups.map((_, row) => row);
+    await drawTokens(network, { block, adapter, selected, cache }, running, { sampling, keep });
+  }
+}
+
 async function generateBatch(
   network: Network,
   samples: Sample[],
@@ -89,9 +102,10 @@ async function generateBatch(
   onTokens: () => void,
 ): Promise<void> {
   const { adapter, sampling, keep, maxTokens, contextLength, endTokens } = options;
-  const goesOn = ({ prompt, response }: Sample): boolean =>
-    !endTokens.has(response[response.length - 1]) &&
-    response.length < Math.min(maxTokens, contextLength - prompt.length);
+  const tokensLeft = ({ prompt, response }: Sample): number =>
+    endTokens.has(response[response.length - 1])
+      ? 0
+      : Math.min(maxTokens, contextLength - prompt.length) - response.length;
 
   const prompts = assignRows(promptRows(samples)).map(({ prompt }) => prompt);
   const promptColumns = maximum(prompts.map((prompt) => prompt.length));
@@ -104,22 +118,17 @@ async function generateBatch(
   try {
     const first = { block: blockFromStart(prompts), adapter, selected: lastTokens, cache };
     await drawTokens(network, first, samples, { sampling, keep, job: reading });
-    for (let running = samples; ;) {
+    const running = async (): Promise<Sample[]> => {
       onTokens();
-      running = running.filter(goesOn);
-      if (running.length === 0) return;
-      const tokensLeft = running.length * (maxTokens - running[0].response.length);
-      await writing.reach(1 - tokensLeft / (samples.length * maxTokens));
-
-      const groups = groupBy(
-        running,
-        ({ row, response }) => row * network.vocabulary + response[response.length - 1],
-      );
-      cache.keepRows(groups.map(([{ row }]) => row));
-      const block = blockAfter(assignRows(groups), promptColumns);
-      const selected = groups.map((_, row) => row);
-      await drawTokens(network, { block, adapter, selected, cache }, running, { sampling, keep });
-    }
+      const left = samples.filter((sample) => tokensLeft(sample) > 0);
+      if (left.length === 0) return left;
+      const toWrite = left.length * (maxTokens - left[0].response.length);
+      await writing.reach(1 - toWrite / (samples.length * maxTokens));
+      return left;
+    };
+    const decoding = { adapter, sampling, cache, promptColumns, tokensLeft, running };
+    const gpu = network.feedsBackOn;
+    await (gpu ? decodeAhead(network, gpu, decoding) : decode(network, decoding, keep));
   } finally {
     cache.release();
   }
@@ -133,7 +142,8 @@ export async function generate(
 ): Promise<number[][]> {
   const samples = requests.map((request): Sample => ({ ...request, response: [], row: 0 }));
   if (options.keep) options.adapter.sampled = network.sampledActivations();
-  const { cacheTokens, logitRows } = network.budgets;
+  const { logitRows } = network.budgets;
+  const cacheTokens = cacheTokensWith(network.footprint, options.passTokens);
   // A cache is as long as its longest prompt plus its longest response, and must fit the context.
   const isCramped = ({ prompt }: Sample): boolean =>
     prompt.length + options.maxTokens > options.contextLength;

@@ -1,5 +1,5 @@
 // The functions of the vocabulary's matrices, loaded: the embedding, the head and its transpose.
-import type { Floats } from '../backend/backend.ts';
+import type { Backend, Floats } from '../backend/backend.ts';
 import { InputError } from '../common/errors.ts';
 import {
   CAPPED_HIDDEN,
@@ -7,27 +7,55 @@ import {
   type Range,
   VOCABULARY_FUNCTIONS,
 } from '../onnx/passes/vocabulary.ts';
-import type { Feeds, Session } from './runtime/session.ts';
+import type { Feeds, Runnable } from './runtime/session.ts';
 
 const { embed, logits, transpose } = VOCABULARY_FUNCTIONS;
 
+/** The runtime keeps the GPU buffers that it has made for reuse, so larger logits go into ours. */
+const MOST_POOLED_BYTES = 8 * 2 ** 20;
+
 export class Head {
   constructor(
-    private readonly sessions: Session[],
+    private readonly sessions: Runnable[],
     private readonly embeddingChunks: Range[],
     private readonly width: number,
     private readonly vocabulary: number,
+    private readonly gpu?: Backend,
   ) {}
 
-  /** [tokens, the embedding's width] */
-  embed(tokens: readonly number[]): Promise<Floats> {
-    return this.run(embed.output, this.lookUp(tokens));
+  /** [tokens, the embedding's width]. On a GPU, the tokens may be int32 on the device. */
+  embed(tokens: readonly number[] | Floats): Promise<Floats> {
+    const dims = [tokens.length];
+    if ('storage' in tokens) {
+      return this.run(embed.output, { [embed.input]: { data: tokens, dims, type: 'int32' } });
+    }
+    const size = this.embeddingChunks.at(-1)?.[1] ?? 0;
+    const odd = tokens.find((token) => !(token >= 0 && token < size));
+    if (odd !== undefined) {
+      throw new InputError(
+        `The model has no token ${odd}: its embedding has ${size} rows. Check that the tokenizer belongs to the model.`,
+      );
+    }
+    const wantsSorted = this.sessions.some(({ inputs }) => inputs.includes(chunkRows(0)));
+    const plain = { [embed.input]: { data: Int32Array.from(tokens), dims } };
+    return this.run(embed.output, wantsSorted ? this.sorted(tokens) : plain);
   }
 
   /** [rows, width] to [rows, vocabulary] */
-  logits(hidden: Floats): Promise<Floats> {
-    const dims = [hidden.length / this.width, this.width];
-    return this.run(logits.output, { [logits.input]: { data: hidden, dims } });
+  async logits(hidden: Floats): Promise<Floats> {
+    const { gpu, width, vocabulary } = this;
+    const rows = hidden.length / width;
+    const feeds = { [logits.input]: { data: hidden, dims: [rows, width] } };
+    if (!gpu || 4 * rows * vocabulary <= MOST_POOLED_BYTES) return this.run(logits.output, feeds);
+    const data = gpu.zeros(rows * vocabulary);
+    try {
+      const into = { [logits.output]: { data, dims: [rows, vocabulary] } };
+      await this.sessionFor(logits.output).run(feeds, [], into);
+      return data;
+    } catch (error) {
+      data.release();
+      throw error;
+    }
   }
 
   /** [rows, vocabulary] to [rows, width]. `hidden` is asked for only if the logits are soft-capped. */
@@ -40,40 +68,37 @@ export class Head {
     });
   }
 
-  /** The tokens are sorted into chunks here, which spares a GPU looking each up in every chunk. */
-  private lookUp(tokens: readonly number[]): Feeds {
+  /** The rows to look up in each chunk, and the order in which to put them. */
+  private sorted(tokens: readonly number[]): Feeds {
     const order = new Int32Array(tokens.length);
     const feeds: Feeds = { [embed.input]: { data: order, dims: [order.length] } };
-    let [placed, found] = [0, 0];
+    let placed = 0;
     this.embeddingChunks.forEach(([start, end], chunk) => {
       const rows: number[] = [];
       tokens.forEach((token, index) => {
         if (token < start || token >= end) return;
         order[index] = placed + rows.push(token - start) - 1;
       });
-      found += rows.length;
-      // WebGPU's Concat fails when some of its inputs are empty, though not when all are.
-      if (rows.length === 0 && tokens.length > 0) rows.push(0);
       placed += rows.length;
       feeds[chunkRows(chunk)] = { data: Int32Array.from(rows), dims: [rows.length] };
     });
-    if (found === tokens.length) return feeds;
-    const size = this.embeddingChunks.at(-1)?.[1] ?? 0;
-    throw new InputError(
-      `The model has no token ${tokens.find((token) => !(token >= 0 && token < size))}: its embedding has ${size} rows. Check that the tokenizer belongs to the model.`,
-    );
+    return feeds;
+  }
+
+  private sessionFor(output: string): Runnable {
+    const session = this.sessions.find(({ outputs }) => outputs.includes(output));
+    if (!session) throw new Error('The model has been released.');
+    return session;
   }
 
   private async run(output: string, given: Feeds): Promise<Floats> {
-    const session = this.sessions.find(({ outputs }) => outputs.includes(output));
-    if (!session) throw new Error('The model has been released.');
     const feeds: Feeds = {
-      ...this.lookUp([]),
+      ...this.sorted([]),
       [logits.input]: { data: new Float32Array(), dims: [0, this.width] },
       [transpose.input]: { data: new Float32Array(), dims: [0, this.vocabulary] },
       [CAPPED_HIDDEN]: { data: new Float32Array(), dims: [0, this.width] },
       ...given,
     };
-    return (await session.run(feeds, [output]))[output].data;
+    return (await this.sessionFor(output).run(feeds, [output]))[output].data;
   }
 }

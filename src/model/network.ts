@@ -1,5 +1,6 @@
 // A model's graphs, loaded: embedding, trunk, head, and the way back through them.
 import type { Backend, Floats } from '../backend/backend.ts';
+import type { WebGpuBackend } from '../backend/webgpu.ts';
 import type { Job } from '../common/interrupt.ts';
 import { type Releasable, scoped } from '../common/scope.ts';
 import { GRADIENT_ROWS, HIDDEN_GRADIENT } from '../onnx/autodiff/backward.ts';
@@ -10,25 +11,28 @@ import { EMBEDDINGS } from '../onnx/passes/cut.ts';
 import { TOKEN_OF_SLOT } from '../onnx/passes/distinct-tokens.ts';
 import { FEW_ROWS } from '../onnx/passes/few-rows.ts';
 import type { LoraSite } from '../onnx/passes/lora.ts';
-import { SELECTED_HIDDEN, SELECTED_POSITIONS, type TrainingPlan } from '../onnx/plan.ts';
+import { SELECTED_HIDDEN, type TrainingPlan } from '../onnx/plan.ts';
+import type { Strategy } from '../onnx/strategy.ts';
 import type { BoundAdapter } from './adapter.ts';
 import { type Budgets, budgetsFor } from './budgets.ts';
 import { type KeyValueCache, withoutCache } from './cache.ts';
 import type { DecoderInputs, TokenBlock } from './decoder-inputs.ts';
 import { type Footprint, footprintOf } from './footprint.ts';
 import { Head } from './head.ts';
-import { historyFeeds } from './history.ts';
-import { leftPaddedFeeds, withPaddingFirst } from './left-padding.ts';
+import { withPaddingFirst } from './left-padding.ts';
+import { type GraphLoader, graphLoader, type LoadedGraph } from './runtime/graph-loader.ts';
+import { RecordedSession } from './runtime/recorded-session.ts';
 import type { Runtime } from './runtime/runtime.ts';
 import {
   type Feeds,
   type FloatValue,
   releaseValues,
-  Session,
+  type Runnable,
   type SessionOptions,
 } from './runtime/session.ts';
 import { SampledActivations } from './sampled-activations.ts';
 import { type DistinctTokens, distinctTokens } from './shared-prefixes.ts';
+import { blockFeeds, idsOnDevice } from './trunk-feeds.ts';
 
 export interface TrunkRequest {
   block: TokenBlock;
@@ -39,6 +43,10 @@ export interface TrunkRequest {
   cache?: KeyValueCache;
   /** To go backward from the pass. */
   keep?: 'activations';
+  /** int32 [rows]: a token for each row, which stands in for the block's own. */
+  tokensOnDevice?: Floats;
+  /** Runs the pass, in place of the network's own graphs. */
+  session?: Runnable;
 }
 
 export interface TrunkPass extends Releasable {
@@ -54,49 +62,65 @@ export interface TrunkPass extends Releasable {
 }
 
 interface BackwardSession {
-  session: Session;
+  session: Runnable;
   adapterGradient: string;
   firstSite: number;
 }
+
+type Variant = keyof TrainingPlan['variants'];
 
 export class Network {
   readonly backend: Backend;
   readonly width: number;
   readonly vocabulary: number;
   readonly sites: LoraSite[];
-  readonly favoursSpeed: boolean;
+  readonly strategy: Strategy;
   readonly cacheUpdate: CacheUpdate;
   readonly budgets: Budgets;
   readonly footprint: Footprint;
   readonly head: Head;
+  /** Set once recorded decoding has failed on this device. It is not tried again. */
+  whyNotRecorded?: string;
   private readonly saved: string[];
   /** What the forward graphs read, from one another too. */
   private readonly passedOn: Set<string>;
   private readonly sharesPrefixes: boolean;
-  private readonly headSessions: Session[] = [];
+  /** Whether the trunk needs more of the tokens than their embeddings and their shape. */
+  private readonly readsIds: boolean;
+  private readonly headSessions: Runnable[] = [];
   private readonly backwardSessions: BackwardSession[] = [];
-  private readonly forwardSessions: Session[] = [];
-  private fewRowsSession?: Session;
-  private fusionSession?: Session;
+  private readonly forwardSessions: LoadedGraph[] = [];
+  private readonly variants = new Map<Variant, LoadedGraph>();
+  private fusionSession?: Runnable;
 
   /** Keeps no reference to the plan, which holds every weight. */
   private constructor(
-    runtime: Runtime,
+    private readonly runtime: Runtime,
     plan: TrainingPlan,
     readonly inputs: DecoderInputs,
+    private readonly loader: GraphLoader,
   ) {
     this.backend = runtime.backend;
     this.width = plan.width;
     this.vocabulary = plan.vocabulary;
     this.sites = plan.sites;
-    this.favoursSpeed = plan.favoursSpeed;
+    this.strategy = plan.strategy;
     this.cacheUpdate = plan.cacheUpdate;
-    this.budgets = budgetsFor(runtime, plan, inputs);
+    this.budgets = budgetsFor(plan, inputs);
     this.footprint = footprintOf(plan, inputs, this.budgets);
-    this.head = new Head(this.headSessions, plan.head.embeddingChunks, plan.width, plan.vocabulary);
+    this.head = new Head(
+      this.headSessions,
+      plan.head.embeddingChunks,
+      plan.width,
+      plan.vocabulary,
+      runtime.gpu,
+    );
     this.saved = plan.saved;
     this.passedOn = new Set(plan.forward.flatMap((graph) => graph.inputs));
     this.sharesPrefixes = this.passedOn.has(TOKEN_OF_SLOT);
+    this.readsIds = plan.forward[0].nodes.some(
+      ({ op, inputs: read }) => op !== 'Shape' && read.includes('input_ids'),
+    );
   }
 
   /** `job` hears of each graph that has been loaded. */
@@ -105,29 +129,32 @@ export class Network {
     plan: TrainingPlan,
     inputs: DecoderInputs,
     job?: Job,
+    loader = graphLoader(runtime, plan.strategy.weights),
   ): Promise<Network> {
-    const network = new Network(runtime, plan, inputs);
-    const { head, forward, fewRows, fusion, backward, favoursSpeed: keepsFloats } = plan;
-    const graphs = head.graphs.length + forward.length + backward.length + (fewRows ? 1 : 0);
+    const network = new Network(runtime, plan, inputs, loader);
+    const { head, forward, fusion, backward, strategy } = plan;
+    const variants = Object.entries(plan.variants).filter(([, graph]) => graph);
+    const graphs = head.graphs.length + forward.length + backward.length + variants.length;
     let opened = 0;
     const open = async (
       graph: Graph,
       label: string,
       options?: SessionOptions,
-    ): Promise<Session> => {
+    ): Promise<LoadedGraph> => {
       await job?.reach(opened++ / graphs);
-      return Session.open(runtime, graph, label, { keepsFloats, ...options });
+      return loader.open(graph, label, options);
     };
     try {
       for (const { graph, packsWeights } of head.graphs) {
         network.headSessions.push(await open(graph, 'the head', { packsWeights }));
       }
       for (const graph of forward) network.forwardSessions.push(await open(graph, 'the model'));
-      if (fewRows) network.fewRowsSession = await open(fewRows, 'the model');
-      // For a small model on wasm, the optimiser lengthens the load and shortens no step.
-      const optimises = runtime.gpu !== undefined || backward.length > 1;
+      for (const [name, graph] of variants) {
+        network.variants.set(name as Variant, await open(graph, 'the model'));
+      }
       for (const { graph, ...stage } of backward) {
-        const session = await open(graph, 'the backward pass', { optimises });
+        const options = { optimises: strategy.optimisesBackward };
+        const session = await open(graph, 'the backward pass', options);
         network.backwardSessions.push({ ...stage, session });
       }
       if (fusion) network.fusionSession = await open(fusion, 'the adapter');
@@ -140,7 +167,31 @@ export class Network {
 
   /** Whether memory is spent so that no token is computed twice with one adapter. */
   get reusesTokens(): boolean {
-    return this.favoursSpeed && this.sharesPrefixes;
+    return this.strategy.keepsSampled && this.sharesPrefixes;
+  }
+
+  /** The device on which tokens can be fed back. A bias may be made from the tokens, by the host. */
+  get feedsBackOn(): WebGpuBackend | undefined {
+    return this.passedOn.has(LEFT_PADDED_COLUMNS) ? undefined : this.runtime.gpu;
+  }
+
+  /** For decoding `rows` with one adapter and one cache. Undefined where a shape changes with each token. */
+  recordedSession(rows: number): RecordedSession | undefined {
+    const { runtime, inputs, width } = this;
+    const source = this.graphsFor(rows, { hasCache: true })[0].source;
+    const isFixed =
+      this.cacheUpdate === 'in-place' &&
+      inputs.states.length === 0 &&
+      !this.passedOn.has('attention_mask');
+    if (!runtime.gpu || !this.feedsBackOn || !source || !isFixed || this.whyNotRecorded)
+      return undefined;
+    const dims = { [SELECTED_HIDDEN]: [rows, width] };
+    return new RecordedSession(
+      { ...runtime, gpu: runtime.gpu },
+      source,
+      [EMBEDDINGS, 'input_ids'],
+      dims,
+    );
   }
 
   /** A place for what sampling computes, if this network keeps it. */
@@ -150,14 +201,14 @@ export class Network {
   }
 
   async trunk(request: TrunkRequest, job?: Job): Promise<TrunkPass> {
-    const { adapter, cache, keep } = request;
+    const { adapter, cache, keep, tokensOnDevice } = request;
     const padsOnLeft = cache && this.inputs.padsCacheOnLeft;
     const { block, selected } = padsOnLeft
       ? withPaddingFirst(request.block, request.selected)
       : request;
-    const isFew = cache && block.tokens.length <= FEW_ROWS;
-    const sessions = isFew && this.fewRowsSession ? [this.fewRowsSession] : this.forwardSessions;
-    if (sessions.length === 0) throw new Error('The model has been released.');
+    const sessions = request.session
+      ? [request.session]
+      : this.graphsFor(block.tokens.length, { hasCache: cache !== undefined, keep });
     if (this.fusionSession) adapter.fused ??= await this.fusionSession.run(adapter.feeds);
     const held: Record<string, FloatValue> = {};
     const release = (): void => releaseValues(held);
@@ -166,11 +217,15 @@ export class Network {
     try {
       if (this.passedOn.has(EMBEDDINGS)) {
         const { tokens, rows } = newTokens;
-        const data = await this.head.embed(tokens);
+        const data = await this.head.embed(tokensOnDevice ?? tokens);
         held[EMBEDDINGS] = {
           data,
           dims: [rows, tokens.length / rows, data.length / tokens.length],
         };
+      }
+      if (tokensOnDevice && this.readsIds && this.runtime.gpu) {
+        const type = this.inputs.types.get('input_ids');
+        held.input_ids = idsOnDevice(this.runtime.gpu, tokensOnDevice, type);
       }
       const past = cache?.useFor(block) ?? withoutCache(this.inputs, block.rows);
       // An adapter has hundreds of factors, and merging them all in would slow every decoded token.
@@ -179,11 +234,7 @@ export class Network {
         adapter.feeds,
         adapter.fused ?? {},
         past.feeds,
-        this.inputs.tokenFeeds(block, newTokens),
-        distinct?.feeds ?? {},
-        this.passedOn.has(LEFT_PADDED_COLUMNS) ? leftPaddedFeeds(this.inputs, block) : {},
-        historyFeeds(block, this.inputs.stateDepth, distinct),
-        { [SELECTED_POSITIONS]: { data: Int32Array.from(selected), dims: [selected.length] } },
+        ...blockFeeds(this.inputs, this.passedOn, { block, selected, distinct }),
       ];
       const wanted = new Set([SELECTED_HIDDEN, ...past.fetched, ...(keep ? this.saved : [])]);
       const recalled = distinct && !cache && adapter.sampled?.recall(block, distinct, selected);
@@ -240,15 +291,22 @@ export class Network {
     });
   }
 
-  async release(): Promise<void> {
-    const sessions = [
-      ...this.headSessions.splice(0),
-      ...this.forwardSessions.splice(0),
-      ...this.backwardSessions.splice(0).map(({ session }) => session),
-      this.fewRowsSession,
-      this.fusionSession,
-    ];
-    this.fewRowsSession = this.fusionSession = undefined;
-    for (const session of sessions) await session?.release();
+  release(): Promise<void> {
+    for (const list of [this.headSessions, this.forwardSessions, this.backwardSessions]) {
+      list.length = 0;
+    }
+    this.variants.clear();
+    return this.loader.release();
+  }
+
+  /** Those that run a pass of this many tokens, in turn. */
+  private graphsFor(
+    tokens: number,
+    { hasCache, keep }: { hasCache: boolean; keep?: 'activations' },
+  ): LoadedGraph[] {
+    if (this.forwardSessions.length === 0) throw new Error('The model has been released.');
+    const name = hasCache ? tokens <= FEW_ROWS && 'fewRows' : keep ? 'saving' : 'reading';
+    const variant = name && this.variants.get(name);
+    return variant ? [variant] : this.forwardSessions;
   }
 }

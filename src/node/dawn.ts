@@ -79,7 +79,7 @@ function copyOutOfSharedMemory(): void {
     const isShared = data instanceof Uint8Array && data.buffer instanceof SharedArrayBuffer;
     const end = size === undefined ? undefined : start + size;
     if (isShared) return writeBuffer.call(this, buffer, offset, data.slice(start, end));
-    return writeBuffer.call(this, buffer, offset, data, start, size);
+    return writeBuffer.call(this, buffer, offset, data as BufferSource, start, size);
   };
 }
 
@@ -90,7 +90,8 @@ export function offerGpuAsBrowsersDo(): Promise<void> {
   return (offered ??= nodeGpu().then((gpu) => {
     copyOutOfSharedMemory();
     // Node has a navigator from version 21 on.
-    if (!('navigator' in globalThis)) Object.assign(globalThis, { navigator: { userAgent: 'Node.js' } });
+    if (!('navigator' in globalThis))
+      Object.assign(globalThis, { navigator: { userAgent: 'Node.js' } });
     Object.defineProperty(navigator, 'gpu', { get: () => gpu, configurable: true });
   }));
 }

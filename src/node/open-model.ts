@@ -1,5 +1,4 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { totalmem } from 'node:os';
 import { sep } from 'node:path';
 import { InputError } from '../common/errors.ts';
 import { DEFAULT_HUB, parseAddress } from '../hub/address.ts';
@@ -9,6 +8,7 @@ import { chooseExport, type Device, type FoundExport } from '../hub/variants.ts'
 import type { OpenOptions } from '../model/checks/checked-network.ts';
 import type { ModelFiles } from '../model/load/files.ts';
 import { type LanguageModel, loadModel } from '../model/load/load.ts';
+import { machineFor } from '../model/runtime/machine.ts';
 import type { Placement, RuntimeChoice } from '../model/runtime/placement.ts';
 import type { RunConfig } from '../settings/config.ts';
 import { nodeGpu, offerGpuAsBrowsersDo } from './dawn.ts';
@@ -96,8 +96,7 @@ export async function withModelFiles<T>(
     const choice = runtime === 'auto' && isBundled(source) ? 'wasm' : runtime;
     const native = await nativeRuntimeFor(choice, onNote);
     const device: Device = {
-      runsOn: native ? 'native' : choice === 'webgpu' ? 'webgpu' : 'wasm',
-      memoryBytes: native?.memoryBytes ?? totalmem(),
+      ...(await machineFor({ ...placed, native })),
       freeBytes: await store.freeBytes(),
       quantise,
     };

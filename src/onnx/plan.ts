@@ -3,81 +3,59 @@ import { sum } from '../common/lists.ts';
 import { activeValues } from './autodiff/backpropagation.ts';
 import { type BackwardStage, generateBackward } from './autodiff/backward.ts';
 import { GraphBuilder } from './format/builder.ts';
-import { type Graph, type Provider, subgraph } from './format/graph.ts';
+import { type Graph, producersOf, type Provider, subgraph } from './format/graph.ts';
 import { DataType } from './format/tensor.ts';
 import { withAlignedBias } from './passes/attention-bias.ts';
-import { type CacheUpdate, cacheUpdateFor, returningNewEntries } from './passes/cache-updates.ts';
+import {
+  attentionOwnsCache,
+  type CacheUpdate,
+  returningNewEntries,
+} from './passes/cache-updates.ts';
 import { withIndexedConvolutions } from './passes/convolution.ts';
 import { type CutModel, cutModel } from './passes/cut.ts';
 import { onDistinctTokens } from './passes/distinct-tokens.ts';
 import { forFewRows } from './passes/few-rows.ts';
 import { forwardGraphs } from './passes/forward.ts';
 import { foldLoraScale, fuseLora } from './passes/fuse-lora.ts';
+import { withFusedRotation } from './passes/fuse-rotation.ts';
+import { withGivenLengths } from './passes/given-lengths.ts';
 import { insertLora, type LoraSite } from './passes/lora.ts';
 import { normalise } from './passes/normalise.ts';
+import { asProjection } from './passes/projection.ts';
 import { divideIntoStages } from './passes/stages.ts';
 import { planVocabulary, type VocabularyPlan } from './passes/vocabulary.ts';
+import {
+  chooseStrategy,
+  DEFAULT_LIMITS,
+  type ModelSize,
+  type PlanLimits,
+  type Strategy,
+} from './strategy.ts';
 
 /** int32 [rows]: which positions of [batch * sequence] the trunk returns. */
 export const SELECTED_POSITIONS = 'sr-opsd/selected-positions';
 /** [rows, width] */
 export const SELECTED_HIDDEN = 'sr-opsd/selected-hidden';
 
-export interface PlanLimits {
-  /** The largest piece of a vocabulary matrix, as float32. */
-  chunkBytes: number;
-  /** About how many frozen weights one stage of the backward pass covers. */
-  weightsPerStage: number;
-  /** Up to this many entries, adding the adapter to a matrix is quicker than a branch beside it. */
-  largestMerged: number;
-  /** The memory that a CPU may spend to be quicker. */
-  spareBytes: number;
-}
-
-const DEFAULT_LIMITS: PlanLimits = {
-  // Half of WebGPU's default limit on a binding.
-  chunkBytes: 64 * 2 ** 20,
-  // A layer of Qwen3-0.6B.
-  weightsPerStage: 12_000_000,
-  largestMerged: 128 * 128,
-  spareBytes: 0,
-};
-
-/** How many tokens' activations must fit beside the weights for a plan to favour speed. */
-const SAVED_TOKENS = 1024;
-
 export interface TrainingPlan {
   width: number;
   vocabulary: number;
   sites: LoraSite[];
-  /** The weights stay dequantised, and the backward pass repeats no product of the forward pass. */
-  favoursSpeed: boolean;
-  /** What is left of the limits' spare memory beside such weights. */
-  spareBytes: number;
+  strategy: Strategy;
   cacheUpdate: CacheUpdate;
   /** In turn, they yield the selected hidden states, the key-value cache and the saved activations. */
   forward: Graph[];
-  /** Stands in for `forward` in a pass of a few tokens. */
-  fewRows?: Graph;
+  /**
+   * Where graphs share their weights, each kind of pass has its own, so that it holds no output which
+   * it does not need. `forward` then serves passes with a cache, and saves nothing.
+   */
+  variants: Partial<Record<'reading' | 'saving' | 'fewRows', Graph>>;
   /** Makes the adapter's factors into those that the forward graphs read. */
   fusion?: Graph;
   saved: string[];
   backward: BackwardStage[];
   head: VocabularyPlan;
 }
-
-const weightsOf = (sites: LoraSite[]): number =>
-  sum(sites.map(({ inputWidth, outputWidth }) => inputWidth * outputWidth));
-
-type Sizes = Pick<TrainingPlan, 'width' | 'vocabulary' | 'sites'>;
-
-/** Every matrix in float32, once for each direction. */
-export const floatWeightBytes = ({ width, vocabulary, sites }: Sizes): number =>
-  2 * 4 * (weightsOf(sites) + width * vocabulary);
-
-/** One token's outputs of every projection. */
-export const savedBytesOf = (sites: LoraSite[]): number =>
-  4 * sum(sites.map(({ outputWidth }) => outputWidth));
 
 /** The trunk with the selected hidden states in place of them all, and with `saved` as outputs too. */
 function selecting(graph: Graph, { hidden, width }: CutModel, saved: string[]): Graph {
@@ -89,14 +67,44 @@ function selecting(graph: Graph, { hidden, width }: CutModel, saved: string[]): 
   return subgraph(builder.graph, [...outputs]);
 }
 
-type ForwardPlan = Pick<TrainingPlan, 'forward' | 'fewRows' | 'fusion'>;
-
-/** A GPU's calls do not block, and each more would slow every decoded token. So it is one graph. */
-function forwardOnGpu(plain: Graph, sites: LoraSite[], saved: string[]): ForwardPlan {
-  const { trunk, fusion } = fuseLora(plain, sites) ?? { trunk: plain };
-  const decoded = trunk.outputs.filter((name) => !saved.includes(name));
-  return { forward: [trunk], fewRows: forFewRows(subgraph(trunk, decoded)), fusion };
+function sizeOf({ trunk, width, vocabulary }: CutModel, { constants }: Graph): ModelSize {
+  const producers = producersOf(trunk.nodes);
+  const sites = trunk.nodes.flatMap((node) => asProjection(trunk, producers, node) ?? []);
+  const storedBytes = sum([...constants.values()].map(({ bytes }) => bytes.length));
+  return { width, vocabulary, sites, storedBytes };
 }
+
+type ForwardPlan = Pick<TrainingPlan, 'forward' | 'variants'>;
+
+function byKindOfPass(plain: Graph, saved: string[]): ForwardPlan {
+  const trunk = withGivenLengths(withFusedRotation(plain));
+  const caching = subgraph(
+    trunk,
+    trunk.outputs.filter((name) => !saved.includes(name)),
+  );
+  const variants = {
+    reading: subgraph(trunk, [SELECTED_HIDDEN]),
+    saving: subgraph(trunk, [SELECTED_HIDDEN, ...saved]),
+    fewRows: forFewRows(caching),
+  };
+  return { forward: [caching], variants };
+}
+
+function inStages(
+  trunk: Graph,
+  sites: LoraSite[],
+  width: number,
+  weightsPerStage: number,
+): ForwardPlan {
+  const active = activeValues(
+    trunk.nodes,
+    sites.flatMap(({ a, b }) => [a, b]),
+  );
+  const parts = divideIntoStages(trunk.nodes, sites, { active, width, weightsPerStage });
+  return { forward: forwardGraphs(trunk, parts, active), variants: {} };
+}
+
+const LORA_FORMS = { branches: () => undefined, folded: foldLoraScale, fused: fuseLora };
 
 /** Throws an InputError that names the node when the graph cannot be trained. */
 export function planTraining(
@@ -105,51 +113,36 @@ export function planTraining(
   givenLimits: Partial<PlanLimits> = {},
 ): TrainingPlan {
   const limits = { ...DEFAULT_LIMITS, ...givenLimits };
-  const cut = withIndexedConvolutions(withAlignedBias(cutModel(normalise(original))));
-  // It adds four dispatches a layer to every decoded token, which is what a GPU's time goes to.
-  const model = provider === 'webgpu' ? cut : onDistinctTokens(cut);
+  const normal = normalise(original);
+  const cut = withIndexedConvolutions(withAlignedBias(cutModel(normal)));
+  const strategy = chooseStrategy(provider, sizeOf(cut, normal), limits);
+  const model = strategy.sharesPrefixes ? onDistinctTokens(cut) : cut;
   const { hidden, width, vocabulary } = model;
   const { graph, sites } = insertLora(model.trunk, limits.largestMerged);
-
-  const isSmall = weightsOf(sites) <= limits.weightsPerStage;
-  const spareBytes = limits.spareBytes - floatWeightBytes({ width, vocabulary, sites });
-  const favoursSpeed =
-    provider !== 'webgpu' && !isSmall && SAVED_TOKENS * savedBytesOf(sites) <= spareBytes;
   const { stages, saved } = generateBackward(subgraph(graph, [hidden]), sites, {
     hidden,
     width,
     weightsPerStage: limits.weightsPerStage,
-    saves: sites.flatMap(({ input, output }) =>
-      isSmall ? [input, output] : favoursSpeed ? [output] : [],
-    ),
+    saves: sites.flatMap((site) => strategy.saves.map((side) => site[side])),
+    savesSums: strategy.savesSums,
   });
 
-  const cacheUpdate = cacheUpdateFor(graph, provider, isSmall);
+  const cacheUpdate = attentionOwnsCache(graph) ? strategy.cacheUpdate : 'whole';
   const caching = cacheUpdate === 'new-entries' ? returningNewEntries(graph) : graph;
-  const trunk = selecting(caching, model, saved);
-  const forwardOnCpu = (): ForwardPlan => {
-    const folded = favoursSpeed ? foldLoraScale(trunk, sites) : undefined;
-    const whole = folded?.trunk ?? trunk;
-    const active = activeValues(
-      whole.nodes,
-      sites.flatMap(({ a, b }) => [a, b]),
-    );
-    // Half the backward pass's stages, as a batch of prompts has more tokens than a micro-batch. The
-    // native runtime is quicker, and wakes a stage's threads for every decoded token.
-    const weightsPerStage = limits.weightsPerStage * (provider === 'native' ? 2 : 0.5);
-    const parts = divideIntoStages(whole.nodes, sites, { active, width, weightsPerStage });
-    return { forward: forwardGraphs(whole, parts, active), fusion: folded?.fusion };
-  };
+  const plain = selecting(caching, model, saved);
+  const { trunk, fusion } = LORA_FORMS[strategy.lora](plain, sites) ?? { trunk: plain };
   return {
     width,
     vocabulary,
     sites,
-    favoursSpeed,
-    spareBytes,
+    strategy,
     cacheUpdate,
-    ...(provider === 'webgpu' ? forwardOnGpu(trunk, sites, saved) : forwardOnCpu()),
+    ...(strategy.weights === 'shared'
+      ? byKindOfPass(trunk, saved)
+      : inStages(trunk, sites, width, strategy.weightsPerForwardStage)),
+    fusion,
     saved,
     backward: stages,
-    head: planVocabulary(model, limits.chunkBytes, favoursSpeed),
+    head: planVocabulary(model, strategy),
   };
 }

@@ -10,7 +10,10 @@ test.each([
   ['var<function> é: S;', 'var<function> é: S = S();'],
   ['for (var i: u32; i < 2; i++) {}', 'for (var i: u32 = u32(); i < 2; i++) {}'],
   ['var a: /* ; = */ f32 // }\n;', 'var a: /* ; = */ f32 // }\n = f32();'],
-  ['/* } /* } */ } */ var a: f32; var b: i32;', '/* } /* } */ } */ var a: f32 = f32(); var b: i32 = i32();'],
+  [
+    '/* } /* } */ } */ var a: f32; var b: i32;',
+    '/* } /* } */ } */ var a: f32 = f32(); var b: i32 = i32();',
+  ],
   ['// /* }}\nvar a: f32;', '// /* }}\nvar a: f32 = f32();'],
 ])('%j gets its zero', (given, expected) => {
   expect(withZeroedVariables(inFunction(given))).toBe(inFunction(expected));

@@ -71,7 +71,8 @@ describe.each(RUNTIMES.flatMap((runtime) => CASES.map((each) => [runtime, ...eac
     beforeAll(async () => {
       fixture = await openFixture(name, limits, await runtimeOptions(runtime));
       expect(fixture.runtime.devices.model).toBe(runtime);
-      expect(fixture.network.favoursSpeed).toBe(limits === FOR_SPEED);
+      const onCpu = limits === FOR_SPEED ? 'fast' : limits ? 'compact' : 'small';
+      expect(fixture.network.strategy.name).toBe(onWebGpu ? 'gpu' : onCpu);
       adapter = fixture.bind(fixture.values);
     });
     afterAll(async () => {
@@ -103,7 +104,7 @@ describe.each(RUNTIMES.flatMap((runtime) => CASES.map((each) => [runtime, ...eac
     });
 
     test('the checks on load find it equal to the untouched export, and WebGPU equal to wasm', () => {
-      const { cut, device, decoding, gradient } = fixture.checks;
+      const { cut, device, decoding, recording, gradient } = fixture.checks;
       if (name === 'qwen3-genai-int4-webgpu') expect(cut.skipped).toMatch(/q_norm_weight/);
       else
         expect(cut.error).toBeLessThan(
@@ -112,6 +113,9 @@ describe.each(RUNTIMES.flatMap((runtime) => CASES.map((each) => [runtime, ...eac
       if (!onWebGpu) return;
       expect(device.error).toBeLessThan(1e-4);
       expect(decoding.error).toBeLessThan(1e-4);
+      // Plain attention and convolutions' states change a shape with each token.
+      if (/optimum|lfm2/.test(name)) expect(recording).toBeUndefined();
+      else expect(recording).toEqual({ error: expect.closeTo(0, 4) });
       expect(gradient.error).toBeLessThan(3e-3);
     });
 

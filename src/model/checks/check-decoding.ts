@@ -9,10 +9,15 @@ import { probeAdapter, probeSequence, relativeError } from './probe.ts';
 const PROMPT_LENGTHS = [28, 9, 20];
 /** Each row's prompt. From four rows on, a GPU takes other kernels. */
 const ROWS = [0, 0, 1, 2, 2];
-const DECODED = 2;
+export const DECODED_ROWS = ROWS.length;
+/** Of a recording, the third is the first that stands in for an ordinary pass. */
+const DECODED = 3;
 
 /** The largest difference in the last hidden states, as a share of the largest. */
-export function decodingError(network: Network): Promise<number> {
+export function decodingError(
+  network: Network,
+  decoder: Pick<Network, 'trunk'> = network,
+): Promise<number> {
   const { backend, width } = network;
   const { layout, values } = probeAdapter(network);
   const probe = probeSequence(network.vocabulary);
@@ -32,7 +37,10 @@ export function decodingError(network: Network): Promise<number> {
     for (let written = 1; written <= DECODED; written++) {
       const soFar = rows.map((row) => ({ ...row, response: row.response.slice(0, written) }));
       const block = blockAfter(soFar, columns);
-      pass = own(await network.trunk({ block, adapter, selected: [...rows.keys()], cache }));
+      const ids = new Float32Array(Int32Array.from(block.tokens).buffer);
+      const tokensOnDevice = network.feedsBackOn && own(backend.upload(ids));
+      const selected = [...rows.keys()];
+      pass = own(await decoder.trunk({ block, adapter, selected, cache, tokensOnDevice }));
     }
     const whole = own(await readResponses(network, adapter, rows));
     const last = rows.map((_, row) => ({

@@ -5,7 +5,8 @@ import { checkKernel, checksAt, type KernelName, KERNELS } from '../../backend/b
 import { InputError } from '../../common/errors.ts';
 import type { Job } from '../../common/interrupt.ts';
 import type { Network } from '../network.ts';
-import { decodingError } from './check-decoding.ts';
+import { RecordedDecoding } from '../recorded-decoding.ts';
+import { DECODED_ROWS, decodingError } from './check-decoding.ts';
 import { GRADIENT_TOLERANCE, gradientError } from './check-gradient.ts';
 import { probeAdapter, probeLogits, relativeError } from './probe.ts';
 
@@ -48,17 +49,28 @@ export function adaptedLogits(network: Network): Promise<Float32Array> {
 
 export interface DeviceChecks {
   /** Logits with an adapter, against wasm's. */
-  device: Comparison;
+  device: { error: number };
   /** Hidden states decoded from the cache, against the device's own of one pass. */
   decoding: { error: number };
+  /** The same by a replay. Absent for a graph whose shapes change with every token. */
+  recording?: { error: number } | { fault: string };
   /** The adapter's gradient, against finite differences on the device. */
   gradient: { error: number };
 }
 
-/** Only the first needs wasm, so a model that is too large for that is still checked. */
+/** A fault here costs only speed: the network then decodes by ordinary passes. */
+async function checkRecording(network: Network): Promise<DeviceChecks['recording']> {
+  const session = network.recordedSession(DECODED_ROWS);
+  if (!session) return undefined;
+  const recorded = new RecordedDecoding(network, session);
+  const error = await decodingError(network, recorded).finally(() => recorded.release());
+  if (!(error <= TOLERANCE)) network.whyNotRecorded ??= `It is wrong by ${inPercent(error)}.`;
+  return network.whyNotRecorded ? { fault: network.whyNotRecorded } : { error };
+}
+
 export async function checkDevice(
   network: Network,
-  onWasm: Expected,
+  onWasm: Float32Array,
   job: Job,
 ): Promise<DeviceChecks> {
   const within = (
@@ -71,17 +83,11 @@ export async function checkDevice(
     throw wrongly(what, `the result differs from ${other} by ${inPercent(error)}`);
   };
   await job.reach(0);
-  const device =
-    typeof onWasm === 'string'
-      ? { skipped: onWasm }
-      : within(
-          relativeError(await adaptedLogits(network), onWasm),
-          TOLERANCE,
-          'the model with an adapter',
-          'wasm’s',
-        );
+  const adapted = relativeError(await adaptedLogits(network), onWasm);
+  const device = within(adapted, TOLERANCE, 'the model with an adapter', 'wasm’s');
   await job.reach(0.2);
   const decoding = within(await decodingError(network), TOLERANCE, 'decoding', 'that of one pass');
+  const recording = await checkRecording(network);
   await job.reach(0.4);
   const gradient = within(
     await gradientError(network, 2),
@@ -89,5 +95,5 @@ export async function checkDevice(
     'the gradient',
     'finite differences',
   );
-  return { device, decoding, gradient };
+  return { device, decoding, recording, gradient };
 }

@@ -6,7 +6,8 @@ import { sum } from '../../common/lists.ts';
 import { type Graph, intAttribute } from '../../onnx/format/graph.ts';
 import { inFloat32, isHalf } from '../../onnx/passes/float32.ts';
 import { refuseUnsupported } from '../../onnx/passes/normalise.ts';
-import { type PlanLimits, planTraining } from '../../onnx/plan.ts';
+import { planTraining } from '../../onnx/plan.ts';
+import { DEFAULT_LIMITS, type PlanLimits } from '../../onnx/strategy.ts';
 import { AdapterLayout } from '../adapter.ts';
 import { DecoderInputs } from '../decoder-inputs.ts';
 import { readExport } from '../load/export.ts';
@@ -14,15 +15,9 @@ import type { ModelFiles } from '../load/files.ts';
 import { checkFits, memoryOfGraph } from '../load/memory.ts';
 import type { ModelMetadata } from '../load/metadata.ts';
 import { Network } from '../network.ts';
+import { machineFor, spareBytes } from '../runtime/machine.ts';
 import type { Placement, Quantisation } from '../runtime/placement.ts';
-import {
-  modelDevice,
-  type NativeRuntime,
-  onCpu,
-  type Runtime,
-  spareBytes,
-  startRuntime,
-} from '../runtime/runtime.ts';
+import { type NativeRuntime, onCpu, type Runtime, startRuntime } from '../runtime/runtime.ts';
 import {
   adaptedLogits,
   checkDevice,
@@ -33,6 +28,7 @@ import {
   inPercent,
   TOLERANCE,
 } from './check-device.ts';
+import { piecewiseLoader } from './piecewise-loader.ts';
 import { probeLogits, relativeError, untouchedLogits } from './probe.ts';
 
 /** Those of the device are absent when the model runs on a CPU. */
@@ -78,11 +74,16 @@ export interface CheckedNetwork {
   memoryBytes: number;
 }
 
-/** A wasm heap never shrinks, so a larger untouched export would cost its memory for the whole run. */
-const LARGEST_COMPARED_BYTES = 512 * 2 ** 20;
-const LARGEST_WASM_REFERENCE_BYTES = 1.5 * 2 ** 30;
+/**
+ * With float16 widened. A wasm heap never shrinks, so a larger untouched export would cost its memory
+ * for the whole run.
+ */
+const LARGEST_COMPARED_BYTES = 768 * 2 ** 20;
 /** For an export that itself rounds to float16 or 8 bits, where we keep float32. */
 const ROUNDED_TOLERANCE = 0.1;
+
+const bytesOfConstants = ({ constants }: Graph): number =>
+  sum([...constants.values()].map(({ bytes }) => bytes.length));
 
 function roundsActivations({ nodes, constants }: Graph): boolean {
   return (
@@ -94,6 +95,20 @@ function roundsActivations({ nodes, constants }: Graph): boolean {
 function baseLogits(network: Network): Promise<Float32Array> {
   const layout = new AdapterLayout(network.sites, 1, 1);
   return probeLogits(network, layout, new Float32Array(layout.length));
+}
+
+/** Planned anew, so that what is rewritten for a GPU is checked too. */
+async function logitsOnWasm(
+  cpu: Runtime,
+  graph: Graph,
+  inputs: DecoderInputs,
+  limits: Partial<PlanLimits> | undefined,
+  beforeEachPiece: () => Promise<void>,
+): Promise<Float32Array> {
+  const plan = { ...planTraining(graph, 'wasm', { ...limits, spareBytes: 0 }), backward: [] };
+  const pieceBytes = limits?.chunkBytes ?? DEFAULT_LIMITS.chunkBytes;
+  const loader = piecewiseLoader(cpu, pieceBytes, beforeEachPiece);
+  return adaptedLogits(await Network.open(cpu, plan, inputs, undefined, loader));
 }
 
 async function checkCut(
@@ -114,14 +129,16 @@ async function checkCut(
   );
 }
 
-/** A sentence for each check that could not be made. */
-export function skippedChecks({ cut, device }: LoadChecks): string[] {
-  const others = { 'the untouched export’s': cut, 'those on WebAssembly': device };
-  return Object.entries(others).flatMap(([other, check]) =>
-    check && 'skipped' in check
-      ? [`The logits were not compared with ${other}. ${check.skipped}`]
-      : [],
-  );
+/** A sentence for each check that could not be made, and for what a check has turned off. */
+export function skippedChecks({ cut, recording }: LoadChecks): string[] {
+  return [
+    ...('skipped' in cut
+      ? [`The logits were not compared with the untouched export’s. ${cut.skipped}`]
+      : []),
+    ...(recording && 'fault' in recording
+      ? [`Sampling is slower than usual, as its work cannot be replayed here. ${recording.fault}`]
+      : []),
+  ];
 }
 
 export async function openCheckedNetwork(
@@ -136,19 +153,20 @@ export async function openCheckedNetwork(
     await interruptionPoint(signal);
   };
   await reach('reading', 0);
-  const limit = { runsOn: await modelDevice(options), memoryBytes: native?.memoryBytes };
+  const limit = await machineFor(options);
   const afterEach = (share: number): Promise<void> => reach('reading', share);
   const exported = await readExport(files, { quantise, limit, signal, onNote, afterEach });
   const { graph, fingerprint, quantisation } = exported;
   refuseUnsupported(graph);
-  const modelBytes = sum([...graph.constants.values()].map(({ bytes }) => bytes.length));
+  const modelBytes = bytesOfConstants(graph);
   const runtime = await startRuntime({ placement, nodeGpu, native, modelBytes });
-  const memoryBytes = memoryOfGraph(graph);
+  const memoryBytes = memoryOfGraph(graph, limit.runsOn);
   checkFits(files.name, memoryBytes, limit);
   // Once, for the device's plan and for that of its reference.
   const widened = inFloat32(graph);
   const plan = planTraining(widened, runtime.devices.model, {
-    spareBytes: await spareBytes(options),
+    spareBytes: spareBytes(limit),
+    ...(runtime.gpu && { largestBufferBytes: runtime.gpu.largestBufferBytes }),
     ...limits,
   });
   // It runs beside the load. A software adapter has only the loss, and takes seconds to compile it.
@@ -166,21 +184,13 @@ export async function openCheckedNetwork(
   const cpu = await onCpu(runtime, graph);
   let untouched: Expected =
     'The export is too large to run beside ours. The command check-model compares them.';
-  if (thorough || plan.favoursSpeed || modelBytes <= LARGEST_COMPARED_BYTES) {
+  const isSmallEnough = bytesOfConstants(widened) <= LARGEST_COMPARED_BYTES;
+  if (thorough || plan.strategy.name === 'fast' || isSmallEnough) {
     const shape = { inputs, vocabulary: plan.vocabulary };
     untouched = await untouchedLogits(cpu, exported, shape).catch(messageOf);
   }
-  let onWasm: Expected = 'The model is too large to run on wasm as well.';
-  if (runtime.gpu && modelBytes <= LARGEST_WASM_REFERENCE_BYTES) {
-    await reach('checking', 0.5);
-    // Planned anew, so that what is rewritten for a GPU is checked too.
-    const forward = await Network.open(
-      cpu,
-      { ...planTraining(widened, 'wasm', { ...limits, spareBytes: 0 }), backward: [] },
-      inputs,
-    );
-    onWasm = await adaptedLogits(forward).finally(() => forward.release());
-  }
+  const onWasm =
+    runtime.gpu && (await logitsOnWasm(cpu, widened, inputs, limits, () => reach('checking', 0.5)));
 
   const preparing = new Job(signal, (done) => onProgress?.({ stage: 'preparing', done }));
   const network = await Network.open(runtime, plan, inputs, preparing);
@@ -190,8 +200,8 @@ export async function openCheckedNetwork(
     if (!isSoftware) await kernelsChecked;
     const testing = new Job(signal, (done) => onProgress?.({ stage: 'testing', done }));
     // A wrong GPU should not be blamed on the export, nor a damaged export on the GPU.
-    const isSound = typeof onWasm === 'string' || onWasm.every(Number.isFinite);
-    const ofDevice = runtime.gpu && isSound && (await checkDevice(network, onWasm, testing));
+    const ofDevice =
+      onWasm?.every(Number.isFinite) && (await checkDevice(network, onWasm, testing));
     const tolerance = roundsActivations(graph) ? ROUNDED_TOLERANCE : TOLERANCE;
     const checks = { ...ofDevice, cut: await checkCut(network, files.name, untouched, tolerance) };
     return { runtime, network, fingerprint, quantisation, checks, kernelsChecked, memoryBytes };

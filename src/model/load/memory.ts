@@ -4,32 +4,38 @@ import { maximum, sum } from '../../common/lists.ts';
 import type { Graph } from '../../onnx/format/graph.ts';
 import { elementCount } from '../../onnx/format/tensor.ts';
 import { isHalf } from '../../onnx/passes/float32.ts';
-import type { DeviceReport } from '../runtime/placement.ts';
+import type { MemoryLimit } from '../runtime/machine.ts';
+
+type RunsOn = MemoryLimit['runsOn'];
 
 const GIBIBYTE = 2 ** 30;
-/** The forward pass holds a layer's weights, and on WebGPU the backward pass holds them twice. */
-const LAYER_COPIES = 3;
+/** On a CPU the forward pass holds a layer's weights, and the backward pass holds them twice. */
+const LAYER_COPIES = { wasm: 3, native: 3, webgpu: 1 };
 /** Activations, caches, logits and the optimiser, as the budgets bound them. */
 const MOST_WORKING_BYTES = 0.75 * GIBIBYTE;
 const LEAST_WORKING_BYTES = 0.125 * GIBIBYTE;
-/** A wasm heap ends at 4 GiB. No API tells a GPU's memory, so it is taken to be at most 8 GiB. */
+/** A wasm heap ends at 4 GiB. A GPU's memory is only guessed, so the guess refuses nothing. */
 const LIMITS = { wasm: 4 * GIBIBYTE, webgpu: 8 * GIBIBYTE };
 /** The rest of a machine's memory is left for the model's files as it loads, and for other programs. */
 const NATIVE_SHARE = 0.6;
 
 /** Both sizes are of the weights as they are loaded: float16 widened, and quantised ones as they are. */
-function trainingBytes(allBytes: number, vocabularyBytes: number): number {
-  const weights = vocabularyBytes + LAYER_COPIES * (allBytes - vocabularyBytes);
+function trainingBytes(allBytes: number, vocabularyBytes: number, runsOn: RunsOn): number {
+  const weights = vocabularyBytes + LAYER_COPIES[runsOn] * (allBytes - vocabularyBytes);
   return weights + Math.min(LEAST_WORKING_BYTES + weights, MOST_WORKING_BYTES);
 }
 
 /** From the bytes of the embedding with the head, and of the layers. */
-export function memoryOfWeights(vocabularyBytes: number, layerBytes: number): number {
-  return trainingBytes(vocabularyBytes + layerBytes, vocabularyBytes);
+export function memoryOfWeights(
+  vocabularyBytes: number,
+  layerBytes: number,
+  runsOn: RunsOn,
+): number {
+  return trainingBytes(vocabularyBytes + layerBytes, vocabularyBytes, runsOn);
 }
 
 /** The bytes that the model's device needs for training. */
-export function memoryOfGraph({ constants }: Graph): number {
+export function memoryOfGraph({ constants }: Graph, runsOn: RunsOn): number {
   const tensors = [...constants.values()].map(({ type, dims, bytes }) => ({
     values: elementCount(dims),
     bytes: bytes.length * (isHalf(type) ? 2 : 1),
@@ -40,6 +46,7 @@ export function memoryOfGraph({ constants }: Graph): number {
   return trainingBytes(
     sum(tensors.map(({ bytes }) => bytes)),
     sum(vocabulary.map(({ bytes }) => bytes)),
+    runsOn,
   );
 }
 
@@ -52,7 +59,10 @@ export interface ExportSize {
 }
 
 /** What `memoryOfGraph` will be, roughly, from what is known before a download. */
-export function memoryOfFiles({ fileBytes, precision, embeddingValues }: ExportSize): number {
+export function memoryOfFiles(
+  { fileBytes, precision, embeddingValues }: ExportSize,
+  runsOn: RunsOn,
+): number {
   const widening = precision.endsWith('16') ? 2 : 1;
   // A file too small for a float embedding has a quantised one.
   const isFloat = (4 * embeddingValues) / widening < fileBytes;
@@ -61,17 +71,12 @@ export function memoryOfFiles({ fileBytes, precision, embeddingValues }: ExportS
   return trainingBytes(
     embeddingBytes + layerBytes * (precision === 'float16' ? 2 : 1),
     embeddingBytes,
+    runsOn,
   );
 }
 
 export function gibibytes(bytes: number): string {
   return `${(bytes / GIBIBYTE).toFixed(bytes < GIBIBYTE ? 2 : 1)} GiB`;
-}
-
-export interface MemoryLimit {
-  runsOn: DeviceReport['model'];
-  /** The machine's. Browsers round it down, and most do not tell. */
-  memoryBytes?: number;
 }
 
 function limitOf({ runsOn, memoryBytes = Infinity }: MemoryLimit): number {

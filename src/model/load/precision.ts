@@ -1,8 +1,9 @@
 // How finely the weights of a checkpoint are kept.
 import type { WeightCounts } from '../../onnx/build/architecture.ts';
 import { bytesPerWeight } from '../../onnx/build/quantise.ts';
+import { type MemoryLimit, spareBytes } from '../runtime/machine.ts';
 import { type Quantisation, QUANTISATIONS } from '../runtime/placement.ts';
-import { fits, gibibytes, type MemoryLimit, memoryOfWeights } from './memory.ts';
+import { fits, gibibytes, memoryOfWeights } from './memory.ts';
 
 export const BITS = { none: null, q8: 8, q4: 4 };
 
@@ -23,16 +24,21 @@ export function choosePrecision(
     memoryOfWeights(
       4 * counts.vocabulary,
       counts.projections * (each === 'none' ? 4 : bytesPerWeight(BITS[each])),
+      limit.runsOn,
     );
+  const isOnGpu = limit.runsOn === 'webgpu';
+  const suits = (bytes: number): boolean =>
+    isOnGpu ? bytes <= spareBytes(limit) : fits(bytes, limit);
   const quantisation =
-    wanted === 'auto'
-      ? (QUANTISATIONS.find((each) => fits(memoryWith(each), limit)) ?? 'q4')
-      : wanted;
+    wanted === 'auto' ? (QUANTISATIONS.find((each) => suits(memoryWith(each))) ?? 'q4') : wanted;
   const memoryBytes = memoryWith(quantisation);
   if (quantisation === 'none') return { quantisation, memoryBytes };
+  const tooMuch = isOnGpu
+    ? 'which this GPU may not have. If it has, set quantise to none'
+    : 'which does not fit';
   const why =
     wanted === 'auto'
-      ? `because training in float32 would take about ${gibibytes(memoryWith('none'))}, which does not fit`
+      ? `because training in float32 would take about ${gibibytes(memoryWith('none'))}, ${tooMuch}`
       : 'as chosen';
   const note = `The weights are quantised to ${BITS[quantisation]} bits on load, ${why}. The adapter then fits the original weights only approximately.`;
   return { quantisation, memoryBytes, note };

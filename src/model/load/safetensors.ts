@@ -10,11 +10,12 @@ import {
 import { buildDecoder } from '../../onnx/build/decoder.ts';
 import { Weights } from '../../onnx/build/weights.ts';
 import { writeGraph } from '../../onnx/format/write.ts';
+import type { MemoryLimit } from '../runtime/machine.ts';
 import type { Quantisation } from '../runtime/placement.ts';
 import type { ModelExport } from './export.ts';
 import type { ModelFiles } from './files.ts';
 import { fingerprintOf } from './fingerprint.ts';
-import { checkFits, type MemoryLimit } from './memory.ts';
+import { checkFits } from './memory.ts';
 import { readJson } from './metadata.ts';
 import { BITS, choosePrecision } from './precision.ts';
 

@@ -5,7 +5,6 @@ import { cpuBackend } from '../../backend/cpu.ts';
 import { openWebGpuBackend, probeAdapter, type WebGpuBackend } from '../../backend/webgpu.ts';
 import { InputError } from '../../common/errors.ts';
 import type { Graph } from '../../onnx/format/graph.ts';
-import { browserModelDevice } from './model-device.ts';
 import type { DeviceReport, Placement } from './placement.ts';
 import { runtimeDevice } from './runtime-device.ts';
 
@@ -27,20 +26,6 @@ export interface Runtime {
   gpu?: WebGpuBackend;
   objectiveBackend: Backend;
   devices: DeviceReport;
-}
-
-/** Of a machine's memory, what a model may take to be quicker. A tab shares it with more. */
-const SPARE_SHARE = { native: 0.4, wasm: 0.25 };
-/** Half of what a wasm heap can hold. */
-const MOST_SPARE_ON_WASM = 2 * 2 ** 30;
-
-/** A browser that does not tell the machine's memory may be a phone's, and has none to spare. */
-export async function spareBytes({ native }: RuntimeOptions): Promise<number> {
-  if (native) return SPARE_SHARE.native * native.memoryBytes;
-  const memoryBytes = import.meta.env.SSR
-    ? (await import('node:os')).totalmem()
-    : ((navigator as { deviceMemory?: number }).deviceMemory ?? 0) * 2 ** 30;
-  return Math.min(SPARE_SHARE.wasm * memoryBytes, MOST_SPARE_ON_WASM);
 }
 
 export interface RuntimeOptions {
@@ -154,14 +139,6 @@ async function start(options: RuntimeOptions): Promise<Runtime> {
     await openWebGpuBackend(),
     'The GPU adapter is software, on which the model is slower than on wasm.',
   );
-}
-
-/** Where `startRuntime` will put the model. It can be asked before the model's size is known. */
-export async function modelDevice(options: RuntimeOptions): Promise<DeviceReport['model']> {
-  const { placement, nodeGpu, native } = options;
-  if (native) return 'native';
-  if (nodeGpu || (import.meta.env.SSR && placement === 'auto')) return 'wasm';
-  return browserModelDevice(placement);
 }
 
 const started = new Map<string, Promise<Runtime>>();

@@ -2,13 +2,10 @@
 import type { InferenceSession, Tensor } from 'onnxruntime-web';
 import type { Floats } from '../../backend/backend.ts';
 import { explained, InputError, messageOf } from '../../common/errors.ts';
-import { free } from '../../common/freeable.ts';
 import type { Graph } from '../../onnx/format/graph.ts';
 import { bytesOf, DataType } from '../../onnx/format/tensor.ts';
 import { writeGraph, type WrittenGraph } from '../../onnx/format/write.ts';
 import { widened } from '../../onnx/passes/float32.ts';
-import { lowerQuantised } from '../../onnx/passes/lower.ts';
-import { withUnfusedSoftCaps } from '../../onnx/passes/soft-cap.ts';
 import type { Runtime } from './runtime.ts';
 
 export interface FloatValue {
@@ -16,11 +13,22 @@ export interface FloatValue {
   dims: readonly number[];
 }
 
+/** On WebGPU a vector may hold another type, in as many words as that takes. */
+export interface DeviceValue extends FloatValue {
+  type?: 'float32' | 'int32' | 'int64' | 'uint8' | 'uint4' | 'int4';
+}
+
 /** Small values, such as token ids, stay on the host. */
 export type Value =
-  | FloatValue
+  | DeviceValue
   | { data: Int32Array | BigInt64Array | Float32Array | Uint16Array; dims: readonly number[] };
 export type Feeds = Record<string, Value>;
+
+/** From the first of `feeds` that has it. */
+export function valueIn(feeds: Feeds[], name: string): Value {
+  for (const source of feeds) if (name in source) return source[name];
+  throw new Error(`Nothing was fed to ${name}.`);
+}
 
 /** Every fault is thrown, so the runtime need not print it too. */
 const QUIET = { logSeverityLevel: 4 } as const;
@@ -47,10 +55,19 @@ function floatsOf({ type, data }: Tensor): Float32Array {
 
 export interface SessionOptions {
   packsWeights?: boolean;
-  /** Whether quantised weights are dequantised once, on load. */
-  keepsFloats?: boolean;
   optimises?: boolean;
+  /** Inputs that are the same in every run. */
+  weights?: Record<string, DeviceValue>;
+  /** See recorded-session.ts. */
+  records?: boolean;
 }
+
+const RECORDING = {
+  // Not the option `enableGraphCapture`, whose JavaScript fails on outputs that are written in place.
+  'ep.webgpuexecutionprovider.enableGraphCapture': '1',
+  // With known shapes it removes a reshape that the fusion of attention's norms relies on.
+  'optimization.disable_specified_optimizers': 'ReshapeFusion',
+};
 
 function providerOptions(
   { devices, gpu }: Runtime,
@@ -75,47 +92,41 @@ function providerOptions(
   };
 }
 
+export type Runnable = Pick<Session, 'inputs' | 'outputs' | 'run'>;
+
 export class Session {
+  /** Without the weights. */
+  readonly inputs: readonly string[];
+  private readonly weights: Record<string, Tensor> = {};
+
   private constructor(
     private readonly runtime: Runtime,
     private readonly session: InferenceSession,
     private readonly label: string,
-  ) {}
+    weights: Record<string, DeviceValue>,
+  ) {
+    this.inputs = session.inputNames.filter((name) => !weights[name]);
+    for (const [name, value] of Object.entries(weights)) this.weights[name] = this.toTensor(value);
+  }
 
   /** `label` names the graph in errors, such as "the backward pass". */
   static async open(
     runtime: Runtime,
     graph: Graph | WrittenGraph,
     label: string,
-    { packsWeights = true, keepsFloats, optimises = true }: SessionOptions = {},
+    { packsWeights = true, optimises = true, weights = {}, records }: SessionOptions = {},
   ): Promise<Session> {
-    const lowered =
-      'model' in graph
-        ? graph
-        : lowerQuantised(
-            runtime.gpu ? withUnfusedSoftCaps(graph) : graph,
-            runtime.devices.model,
-            keepsFloats,
-          );
-    const { model, externalData } = 'model' in lowered ? lowered : writeGraph(lowered);
+    const { model, externalData } = 'model' in graph ? graph : writeGraph(graph);
     const session = await inTurn(runtime, `load ${label}`, () =>
       runtime.ort.InferenceSession.create(model, {
         externalData,
         ...providerOptions(runtime, packsWeights),
+        ...(records && { extra: RECORDING }),
         graphOptimizationLevel: optimises ? 'all' : 'disabled',
         ...QUIET,
       }),
     );
-    if ('constants' in graph && 'constants' in lowered && keepsFloats) {
-      // The runtime has its own copy of what was dequantised for it.
-      for (const [name, { bytes }] of lowered.constants)
-        if (!graph.constants.has(name)) free(bytes);
-    }
-    return new Session(runtime, session, label);
-  }
-
-  get inputs(): readonly string[] {
-    return this.session.inputNames;
+    return new Session(runtime, session, label, weights);
   }
 
   get outputs(): readonly string[] {
@@ -131,13 +142,9 @@ export class Session {
     outputs = this.outputs,
     into: Record<string, FloatValue> = {},
   ): Promise<Record<string, FloatValue>> {
-    const tensors: Record<string, Tensor> = {};
+    const tensors = { ...this.weights };
     const sources = [feeds].flat();
-    for (const name of this.inputs) {
-      const value = sources.find((source) => name in source)?.[name];
-      if (!value) throw new Error(`Nothing was fed to ${name} of ${this.label}.`);
-      tensors[name] = this.toTensor(value);
-    }
+    for (const name of this.inputs) tensors[name] = this.toTensor(valueIn(sources, name));
     // On WebGPU, outputs that were fetched once stay bound and would be written again.
     const names = this.runtime.gpu ? this.outputs : outputs;
     const fetches = Object.fromEntries(
@@ -157,12 +164,15 @@ export class Session {
     return inTurn(this.runtime, `release ${this.label}`, () => this.session.release());
   }
 
-  private toTensor({ data, dims }: Value): Tensor {
+  private toTensor(value: Value): Tensor {
+    const { data, dims } = value;
     const { Tensor } = this.runtime.ort;
     const storage = 'storage' in data ? data.storage : data;
     if (storage instanceof Uint16Array) return new Tensor('float16', storage, dims);
     if (ArrayBuffer.isView(storage)) return new Tensor(storage, dims);
-    return Tensor.fromGpuBuffer(storage, { dataType: 'float32', dims });
+    // The runtime takes the 4-bit types too, though its declarations leave them out.
+    const dataType = ((value as DeviceValue).type ?? 'float32') as 'float32';
+    return Tensor.fromGpuBuffer(storage, { dataType, dims });
   }
 
   private fromTensor(tensor: Tensor): FloatValue {

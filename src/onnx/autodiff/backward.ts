@@ -1,6 +1,13 @@
 // Generates the trunk's backward pass as ONNX graphs, one a stage.
 import { GraphBuilder } from '../format/builder.ts';
-import { type Graph, type Node, producersOf, subgraph, untrainable } from '../format/graph.ts';
+import {
+  floatAttribute,
+  type Graph,
+  type Node,
+  producersOf,
+  subgraph,
+  untrainable,
+} from '../format/graph.ts';
 import { DataType, floatTensor } from '../format/tensor.ts';
 import type { LoraSite } from '../passes/lora.ts';
 import { divideIntoStages, type Stage } from '../passes/stages.ts';
@@ -26,6 +33,8 @@ export interface BackwardOptions {
   weightsPerStage: number;
   /** What the forward pass saves, besides what crosses between stages. The rest is computed again. */
   saves: string[];
+  /** Whether a stage that begins with the residual sum is given that, and not both of its terms. */
+  savesSums?: boolean;
 }
 
 function seedGradient(builder: GraphBuilder, width: number): string {
@@ -46,11 +55,36 @@ function flatAdapterGradient(builder: GraphBuilder, pass: Backpropagation, stage
   return builder.concat(parts, 0);
 }
 
+/** Takes the sum with which a stage begins, if any, out of the norm that it may be fused into. */
+function openingSum(builder: GraphBuilder, { nodes }: Stage, active: Set<string>): string[] {
+  const node = nodes.find(({ inputs }) => inputs.some((input) => active.has(input)));
+  const [input, skip, weight, bias] = node?.inputs ?? [];
+  if (!node || !active.has(input) || !active.has(skip)) return [];
+  if (node.op === 'Add') return node.outputs;
+  const [normed, , , sum] = node.outputs;
+  if (node.op !== 'SkipSimplifiedLayerNormalization' || !sum || bias) return [];
+  const epsilon = { float: floatAttribute(node, 'epsilon', 1e-12) };
+  const plain = { ...node, domain: '', attributes: {} };
+  builder.graph.nodes.splice(
+    builder.graph.nodes.indexOf(node),
+    1,
+    { ...plain, name: builder.freshName('Add'), op: 'Add', inputs: [input, skip], outputs: [sum] },
+    {
+      ...plain,
+      op: 'SimplifiedLayerNormalization',
+      inputs: [sum, weight],
+      outputs: [normed],
+      attributes: { epsilon },
+    },
+  );
+  return [sum];
+}
+
 /** The stages in the order in which they run, and the trunk's values that they need saved. */
 export function generateBackward(
   trunk: Graph,
   sites: LoraSite[],
-  { hidden, width, weightsPerStage, saves }: BackwardOptions,
+  { hidden, width, weightsPerStage, saves, savesSums }: BackwardOptions,
 ): { stages: BackwardStage[]; saved: string[] } {
   const active = activeValues(
     trunk.nodes,
@@ -73,6 +107,7 @@ export function generateBackward(
   // A quantised lookup is saved too: computing it again would bring its whole table along.
   const alwaysSaved = new Set([
     ...saves,
+    ...(savesSums ? stages.flatMap((stage) => openingSum(builder, stage, active)) : []),
     ...trunk.nodes.flatMap((node) => (node.op === 'GatherBlockQuantized' ? node.outputs : [])),
   ]);
   // Masks and positions do not vary with the adapter, and each stage computes them for itself.

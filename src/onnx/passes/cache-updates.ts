@@ -2,7 +2,7 @@
 // tokens, copying it takes longer than the model. GroupQueryAttention allows two ways round that,
 // because it takes a past with room to spare and writes each row's new token at the row's length.
 import { GraphBuilder } from '../format/builder.ts';
-import type { Graph, Node, Provider } from '../format/graph.ts';
+import type { Graph, Node } from '../format/graph.ts';
 import { DataType, int64Tensor } from '../format/tensor.ts';
 import {
   attendToPast,
@@ -27,7 +27,7 @@ const [PAST_INPUTS, PRESENT_OUTPUTS] = [
 ];
 
 /** Whether GroupQueryAttention alone reads and writes the cache, with as many heads in every layer. */
-function attentionOwnsCache({ nodes, inputs, outputs }: Graph): boolean {
+export function attentionOwnsCache({ nodes, inputs, outputs }: Graph): boolean {
   const attentions = nodes.filter(({ op }) => op === 'GroupQueryAttention');
   const pasts = inputs.filter((name) => name.startsWith('past_key_values'));
   const reads = nodes.flatMap((node) => node.inputs).filter((name) => pasts.includes(name));
@@ -40,16 +40,6 @@ function attentionOwnsCache({ nodes, inputs, outputs }: Graph): boolean {
         PRESENT_OUTPUTS.every((index) => outputs.includes(node.outputs[index])),
     )
   );
-}
-
-/**
- * On a CPU, ONNX Runtime copies every output to JavaScript, even one that was given to it. A small
- * model's cache is quicker to copy whole than to feed with room to spare.
- */
-export function cacheUpdateFor(trunk: Graph, provider: Provider, isSmall: boolean): CacheUpdate {
-  if (!attentionOwnsCache(trunk)) return 'whole';
-  if (provider === 'webgpu') return 'in-place';
-  return isSmall ? 'whole' : 'new-entries';
 }
 
 /** The node's output, and the new entries of its keys and of its values. */

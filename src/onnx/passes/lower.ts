@@ -52,11 +52,9 @@ const inPlanes: Lowering = (builder, matrix, first) => {
     (isTransposed ? timesTransposedPlanes : timesPlanes)(builder, left, planes);
 };
 
-const onDevice: Lowering = (builder, matrix) => {
-  const weights = dequantisedOnDevice(builder, matrix);
-  return (left, isTransposed) =>
-    builder.matMul(left, isTransposed ? weights : builder.transpose(weights, [1, 0]));
-};
+/** Only for the way back: WebGPU's own kernel goes forward. */
+const onDevice: Lowering = (builder, matrix) => (left) =>
+  builder.matMul(left, dequantisedOnDevice(builder, matrix));
 
 const onLoad: Lowering = (builder, matrix) => (left, isTransposed) => {
   const weights = dequantised(matrix);
@@ -73,8 +71,8 @@ export function lowerQuantised(graph: Graph, provider: Provider, keepsFloats = f
   );
   const isLowered = (node: Node): boolean => {
     if (node.op !== 'MatMulNBits') return node.op === TRANSPOSED_N_BITS;
-    const hasFastKernel =
-      provider === 'webgpu' || (provider === 'native' && intAttribute(node, 'bits', 4) === 4);
+    if (provider === 'webgpu') return false;
+    const hasFastKernel = provider === 'native' && intAttribute(node, 'bits', 4) === 4;
     // A stage of the backward pass may use a matrix in both directions, and then holds it only once.
     return keepsFloats || !hasFastKernel || goingBack.has(node.inputs[1]);
   };

@@ -3,6 +3,7 @@ import { GraphBuilder } from '../format/builder.ts';
 import { type Graph, MICROSOFT, subgraph } from '../format/graph.ts';
 import { type QuantisedMatrix, quantisedRows, TRANSPOSED_N_BITS } from '../format/quantised.ts';
 import { DataType, sliceRows, type Tensor } from '../format/tensor.ts';
+import type { Strategy } from '../strategy.ts';
 import { applySteps, gradientBeforeSteps } from './after-head.ts';
 import type { CutModel } from './cut.ts';
 
@@ -53,26 +54,48 @@ function quantisedProduct(
   return (op, left) => builder.op(op, [left, ...weights], attributes, MICROSOFT);
 }
 
+/** [tokens, width]. The tokens are on a GPU, so every chunk is asked for each, and the right one is kept. */
+function lookUpInAll(builder: GraphBuilder, chunks: string[], ranges: Range[]): string {
+  const tokens = builder.input(VOCABULARY_FUNCTIONS.embed.input, DataType.INT32, [null]);
+  if (chunks.length === 1) return builder.op('Gather', [chunks[0], tokens]);
+  const ids = builder.op('Cast', [tokens], { to: DataType.FLOAT });
+  return ranges.reduce((earlier, [start, end], chunk) => {
+    const offsets = builder.sub(ids, builder.scalar(start));
+    const [zero, last] = [0, end - start - 1].map((bound) => builder.scalar(bound));
+    const rows = builder.op('Cast', [builder.op('Clip', [offsets, zero, last])], {
+      to: DataType.INT32,
+    });
+    const found = builder.op('Gather', [chunks[chunk], rows]);
+    if (chunk === 0) return found;
+    const isEarlier = builder.op('Less', [builder.reshape(offsets, [-1, 1]), zero]);
+    return builder.op('Where', [isEarlier, earlier, found]);
+  }, '');
+}
+
+/** [tokens, width]. The host has sorted the tokens into chunks. */
+function lookUpSorted(builder: GraphBuilder, chunks: string[]): string {
+  const indices = (name: string): string => builder.input(name, DataType.INT32, [null]);
+  const rows = chunks.map((chunk, index) =>
+    builder.op('Gather', [chunk, indices(chunkRows(index))]),
+  );
+  return builder.op('Gather', [builder.concat(rows, 0), indices(VOCABULARY_FUNCTIONS.embed.input)]);
+}
+
 /**
- * Sessions share no weights, so the functions of a float matrix are one graph, whose unused
+ * On a CPU, sessions share no weights, so the functions of a float matrix are one graph, whose unused
  * inputs are fed no rows. With a quantised head each is apart, as it dequantises on every run. With
- * `favoursSpeed` the head is apart too, and packed, since it runs for every decoded token.
- * No weight is larger than `chunkBytes` as float32, or with `favoursSpeed` than eight times that.
+ * dequantised weights the head is apart too, and packed, since it runs for every decoded token.
  */
-export function planVocabulary(
-  model: CutModel,
-  chunkBytes: number,
-  favoursSpeed: boolean,
-): VocabularyPlan {
+export function planVocabulary(model: CutModel, { weights, headChunks }: Strategy): VocabularyPlan {
   const { embed, logits, transpose } = VOCABULARY_FUNCTIONS;
   const { head, afterHead, embedding, width, vocabulary } = model;
   const builder = new GraphBuilder('vocabulary');
-  const rowsPerChunk = Math.max(1, Math.floor(((favoursSpeed ? 8 : 1) * chunkBytes) / (4 * width)));
-  const ranges = rowRanges(vocabulary, rowsPerChunk);
+  const rowsIn = (bytes: number): number => Math.max(1, Math.floor(bytes / (4 * width)));
+  const ranges = rowRanges(vocabulary, rowsIn(headChunks['bits' in head ? 'quantised' : 'float']));
   const chunksOf = (matrix: Tensor, rows: Range[]): string[] =>
     rows.map((range) => builder.constant(sliceRows(matrix, ...range)));
 
-  let headChunks: string[] = [];
+  let floatChunks: string[] = [];
   let forward: (hidden: string) => string[];
   let backward: (gradients: string[]) => string[];
   if ('bits' in head) {
@@ -80,10 +103,10 @@ export function planVocabulary(
     forward = (hidden) => parts.map((times) => times('MatMulNBits', hidden));
     backward = (gradients) => parts.map((times, at) => times(TRANSPOSED_N_BITS, gradients[at]));
   } else {
-    headChunks = chunksOf(head, ranges);
+    floatChunks = chunksOf(head, ranges);
     forward = (hidden) =>
-      headChunks.map((chunk) => builder.op('Gemm', [hidden, chunk], { transB: 1 }));
-    backward = (gradients) => headChunks.map((chunk, at) => builder.matMul(gradients[at], chunk));
+      floatChunks.map((chunk) => builder.op('Gemm', [hidden, chunk], { transB: 1 }));
+    backward = (gradients) => floatChunks.map((chunk, at) => builder.matMul(gradients[at], chunk));
   }
   const productsOf = (input: string): string =>
     builder.concat(forward(builder.input(input, DataType.FLOAT, [null, width])), 1);
@@ -105,19 +128,19 @@ export function planVocabulary(
     builder.output(transpose.output, builder.sum(backward(gradients))),
   ];
 
-  const embeddingChunks = rowRanges(embedding?.dims[0] ?? 0, rowsPerChunk);
+  const embeddingChunks = rowRanges(embedding?.dims[0] ?? 0, rowsIn(headChunks.float));
   if (embedding) {
-    const chunks = embedding === head ? headChunks : chunksOf(embedding, embeddingChunks);
-    const indices = (name: string): string => builder.input(name, DataType.INT32, [null]);
-    const rows = chunks.map((chunk, index) =>
-      builder.op('Gather', [chunk, indices(chunkRows(index))]),
-    );
-    const inOrder = builder.op('Gather', [builder.concat(rows, 0), indices(embed.input)]);
-    outputs.push(builder.output(embed.output, inOrder));
+    const chunks = embedding === head ? floatChunks : chunksOf(embedding, embeddingChunks);
+    const found =
+      weights === 'shared'
+        ? lookUpInAll(builder, chunks, embeddingChunks)
+        : lookUpSorted(builder, chunks);
+    outputs.push(builder.output(embed.output, found));
   }
   const [forLogits, ...others] = outputs;
-  const floatGroups = favoursSpeed ? [[forLogits], others] : [outputs];
-  const groups = 'bits' in head ? outputs.map((name) => [name]) : floatGroups;
+  const floatGroups = weights === 'dequantised' ? [[forLogits], others] : [outputs];
+  const areApart = 'bits' in head || weights === 'shared';
+  const groups = areApart ? outputs.map((name) => [name]) : floatGroups;
   const graphs = groups.map((group) => ({
     graph: subgraph(builder.graph, group),
     packsWeights: groups.length > 1 && group.length === 1,

@@ -105,6 +105,7 @@ export async function sampleResponses(
     contextLength,
     endTokens: tokenizer.endTokens,
     keep,
+    passTokens: config.microBatchTokens,
     job,
     onTokens(written) {
       if (!tracker) return;

@@ -33,9 +33,13 @@ test('finite differences catch a wrong gradient rule', async () => {
 
 test('Qwen3-0.6B fits on wasm in 4 bits, and is refused in floats', () => {
   const fits = (precision, fileBytes) => () =>
-    checkFits('Qwen3', memoryOfFiles({ precision, fileBytes, embeddingValues: 151_936 * 1024 }), {
-      runsOn: 'wasm',
-    });
+    checkFits(
+      'Qwen3',
+      memoryOfFiles({ precision, fileBytes, embeddingValues: 151_936 * 1024 }, 'wasm'),
+      {
+        runsOn: 'wasm',
+      },
+    );
   expect(fits('q4', 919e6)).not.toThrow();
   expect(fits('q4f16', 570e6)).not.toThrow();
   expect(fits('float16', 1.2e9)).toThrow(/takes about \d\.\d GiB.*limit on WebAssembly.*Use 4-bit/);

@@ -3,6 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Random } from '../../../src/common/random.ts';
 import { relativeError } from '../../../src/model/checks/probe.ts';
 import { startRuntime } from '../../../src/model/runtime/runtime.ts';
+import { lowerQuantised } from '../../../src/onnx/passes/lower.ts';
 import { Session } from '../../../src/model/runtime/session.ts';
 import { Backpropagation } from '../../../src/onnx/autodiff/backpropagation.ts';
 import { RULES } from '../../../src/onnx/autodiff/rules/index.ts';
@@ -16,7 +17,7 @@ const STEP = 2 ** -6;
 const runtime = await startRuntime({ placement: 'cpu' });
 
 async function runner(graph) {
-  const session = await Session.open(runtime, graph, 'the case');
+  const session = await Session.open(runtime, lowerQuantised(graph, 'wasm'), 'the case');
   onTestFinished(() => session.release());
   return async (feeds) =>
     Object.values(await session.run(feeds)).map(({ data, dims }) => ({ data: data.storage, dims }));
