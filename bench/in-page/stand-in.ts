@@ -14,6 +14,14 @@ function count(name: string, amount = 1): void {
 
 const nothing = (): void => undefined;
 
+let lastWord = 0;
+
+/** A short result is taken for tokens. These part the rollouts, and are spread over the vocabulary. */
+function results(bytes: number): ArrayBuffer {
+  if (bytes > 512) return new ArrayBuffer(bytes);
+  return new Uint32Array(bytes / 4).map(() => (lastWord = (lastWord + 30_011) % 150_000)).buffer;
+}
+
 function createBuffer({ size, usage, mappedAtCreation }: GPUBufferDescriptor): object {
   buffers.peakBytes = Math.max(buffers.peakBytes, (buffers.bytes += size));
   let held = size;
@@ -26,7 +34,8 @@ function createBuffer({ size, usage, mappedAtCreation }: GPUBufferDescriptor): o
       count('bytes read back', size);
       return Promise.resolve();
     },
-    getMappedRange: (offset = 0, length = size - offset) => new ArrayBuffer(length),
+    getMappedRange: (offset = 0, length = size - offset) =>
+      mappedAtCreation ? new ArrayBuffer(length) : results(length),
     unmap(this: { mapState: string }): void {
       this.mapState = 'unmapped';
     },
@@ -50,6 +59,7 @@ function createCommandEncoder(): object {
       count('dispatches');
       if (shader.code.includes('scales')) workgroups.push(x * y * z);
     },
+    dispatchWorkgroupsIndirect: () => count('dispatches'),
     end: nothing,
   };
   return {
@@ -76,7 +86,7 @@ export function standIn(): void {
       code,
       getCompilationInfo: () => Promise.resolve({ messages: [] }),
     }),
-    createBindGroup: () => ({}),
+    createBindGroup: () => (count('bind groups'), {}),
     createBindGroupLayout: () => ({}),
     createPipelineLayout: () => ({}),
   });
