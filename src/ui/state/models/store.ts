@@ -6,6 +6,7 @@ import { BUNDLED_MODEL_PATH } from '../../../model/load/files.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import type { LoadState, LoadStatus, ModelSource } from '../../../worker/protocol.ts';
 import { watchLoads } from '../../../worker/remote-run.ts';
+import { keepAwakeWhile } from '../wake-lock.ts';
 
 export type Underway = Exclude<LoadStatus, { stage: 'loaded' | 'stopped' }>;
 export type DialogTab = 'menu' | 'address' | 'folder' | 'cache';
@@ -67,6 +68,8 @@ export function underway({ loads }: Pick<ModelsState, 'loads'>): [model: string,
     return status.stage === 'loaded' || status.stage === 'stopped' ? [] : [[model, status]];
   });
 }
+
+keepAwakeWhile(useModels, (models) => underway(models).length > 0);
 
 export function showDialog(dialog: DialogTab | null): void {
   useModels.setState({ dialog });

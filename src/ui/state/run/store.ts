@@ -10,6 +10,7 @@ import {
 } from '../../../settings/config.ts';
 import type { StepProgress } from '../../../train/report/progress.ts';
 import type { RunStarted } from '../../../worker/protocol.ts';
+import { keepAwakeWhile } from '../wake-lock.ts';
 import { EMPTY_HISTORY, type History } from './history.ts';
 
 export interface RunState {
@@ -53,6 +54,8 @@ export const NO_RUN: RunState = {
 };
 
 export const useRun = create<RunState>(() => NO_RUN);
+
+keepAwakeWhile(useRun, ({ activity }) => activity !== 'idle');
 
 /** How many steps' updates the student has had. */
 export function stepsTaken(): number {

@@ -24,6 +24,7 @@ import { closeExtraWorkers, RemoteRun } from '../../../../worker/remote-run.ts';
 import { runInputs } from '../../../state/run-inputs.ts';
 import { contextOf } from '../../../state/saved-runs/context.ts';
 import { saveRun, useSavedRuns } from '../../../state/saved-runs/store.ts';
+import { keepAwakeWhile } from '../../../state/wake-lock.ts';
 import type { Plan } from './plans.ts';
 import { workersFor } from './workers.ts';
 
@@ -95,6 +96,10 @@ export class Job<Kind extends Study = Study> {
   /** The runs that could begin now, in order, and any that have. */
   private ready: RunConfig[] = [];
   private pace = new Pace();
+
+  constructor() {
+    keepAwakeWhile(this.store, ({ status }) => status === 'running');
+  }
 
   start(plan: Plan<Kind>): void {
     this.clear();

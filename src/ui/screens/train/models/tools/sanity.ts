@@ -5,6 +5,7 @@ import type { RunConfig } from '../../../../../settings/config.ts';
 import { inOwnRun } from '../../../../state/models/actions.ts';
 import { runInputs } from '../../../../state/run-inputs.ts';
 import { useSettings } from '../../../../state/settings.ts';
+import { keepAwakeWhile } from '../../../../state/wake-lock.ts';
 
 export interface SanityResult {
   config: RunConfig;
@@ -24,6 +25,8 @@ export const useSanity = create<SanityState>(() => ({
   result: null,
   failure: null,
 }));
+
+keepAwakeWhile(useSanity, ({ progress }) => progress !== null);
 
 let running: AbortController | undefined;
 
