@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { explained, InputError } from '../common/errors.ts';
+import { explained, InputError, withRemedies } from '../common/errors.ts';
 import { optimiseOnlyHotWasm } from '../node/wasm-tiering.ts';
 import { cacheCommand } from './commands/cache.ts';
 import { checkModelCommand } from './commands/check-model.ts';
@@ -15,6 +15,8 @@ import { sweepCommand } from './commands/sweep.ts';
 import { trainCommand } from './commands/train.ts';
 
 const BAD_INPUT = 2;
+const MEMORY_FLAGS =
+  'Try a smaller --micro-batch-tokens, which changes results only by rounding; --quantise q8 or q4, for safetensors; or a smaller --model.';
 
 optimiseOnlyHotWasm();
 
@@ -50,7 +52,7 @@ try {
     // Commander has printed its own message.
     process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
   } else if (error instanceof InputError) {
-    console.error(`error: ${error.message}`);
+    console.error(`error: ${withRemedies(error, MEMORY_FLAGS)}`);
     process.exitCode = BAD_INPUT;
   } else {
     console.error(error);

@@ -1,5 +1,5 @@
 // Buffers, pipelines, submission and error reporting on one device.
-import { messageOf } from '../common/errors.ts';
+import { explained, messageOf } from '../common/errors.ts';
 import { compileError, sourceOf, type Kernel } from './kernel.ts';
 
 export interface Counters {
@@ -26,15 +26,10 @@ export const DEFAULT_THREADS = 64;
 
 const ERROR_FILTERS: GPUErrorFilter[] = ['validation', 'internal', 'out-of-memory'];
 
-const NO_ROOM =
-  ' Close other tabs that use the GPU, shorten the responses, or use a smaller model.';
-
 const describeError =
   (filter: GPUErrorFilter) =>
   (error: GPUError | null): string | undefined =>
-    error
-      ? `WebGPU ${filter} error: ${error.message.trim()}${filter === 'out-of-memory' ? NO_ROOM : ''}`
-      : undefined;
+    error ? `WebGPU ${filter} error: ${error.message.trim()}` : undefined;
 
 /** Firefox looks for finished work every 100 ms, and at each submission (Bugzilla 1870699). */
 async function mapForReading(buffer: GPUBuffer, queue: GPUQueue): Promise<void> {
@@ -220,7 +215,7 @@ export class Device {
       );
       const reported = await earlier;
       const failure = this.lost ?? reported ?? mapping;
-      if (failure) throw new Error(failure);
+      if (failure) throw explained(new Error(failure));
       return staging.getMappedRange().slice(0, words * 4);
     } finally {
       this.free(staging);
