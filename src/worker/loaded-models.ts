@@ -3,6 +3,7 @@ import type { Backend } from '../backend/backend.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import type { Placement, Quantisation } from '../model/runtime/placement.ts';
 import { precompileLoss } from '../train/precompile.ts';
+import type { ChosenExport } from './chosen-export.ts';
 import type { LoadState, LoadStatus, ModelSource, RunRequest } from './protocol.ts';
 
 export interface OpenOptions {
@@ -11,6 +12,7 @@ export interface OpenOptions {
   signal: AbortSignal;
   onProgress: (status: LoadStatus) => void;
   onNote: (note: string) => void;
+  onChosen?: (chosen: ChosenExport) => void;
   onPlanned?: (objectiveBackend: Backend, vocabulary: number) => void;
 }
 
@@ -18,7 +20,7 @@ export type OpenModel = (source: ModelSource, options: OpenOptions) => Promise<L
 
 export class LoadedModels {
   listener?: (state: LoadState) => void;
-  private readonly models = new Map<string, { model: LanguageModel; notes: string[] }>();
+  private readonly models = new Map<string, { model: LanguageModel } & Omit<LoadState, 'status'>>();
 
   constructor(private readonly openModel: OpenModel) {}
 
@@ -30,15 +32,20 @@ export class LoadedModels {
     const key = JSON.stringify([source, config.quantise]);
     const known = this.models.get(key);
     const notes = known?.notes ?? [];
+    let chosen = known?.chosen;
     let latest: LoadStatus = { stage: 'finding' };
     const onProgress = (status: LoadStatus): void => {
       latest = status;
-      this.listener?.({ status, notes: [...notes] });
+      this.listener?.({ status, notes: [...notes], chosen });
     };
     const onNote = (note: string): void => {
       if (notes.includes(note)) return;
       notes.push(note);
       // A note may explain a wait, during which there is no progress.
+      onProgress(latest);
+    };
+    const onChosen = (described: ChosenExport): void => {
+      chosen = described;
       onProgress(latest);
     };
     try {
@@ -52,9 +59,10 @@ export class LoadedModels {
           signal,
           onProgress,
           onNote,
+          onChosen,
           onPlanned: (backend, vocabulary) => precompileLoss(backend, vocabulary, config),
         });
-        this.models.set(key, { model, notes });
+        this.models.set(key, { model, notes, chosen });
       }
       const { name, checks, quantisation, memoryBytes } = model;
       const { footprint } = model.network;

@@ -5,6 +5,7 @@ import { pickedExports } from '../hub/local.ts';
 import { remoteExports } from '../hub/remote.ts';
 import { chooseExport } from '../hub/variants.ts';
 import { type ModelFiles, urlFiles } from '../model/load/files.ts';
+import { describeChoice } from './chosen-export.ts';
 import type { OpenOptions } from './loaded-models.ts';
 import type { ModelSource } from './protocol.ts';
 
@@ -18,5 +19,7 @@ export async function openSource(source: ModelSource, options: OpenOptions): Pro
         store: browserStore,
       }));
   const device = { ...(await browserDevice(options.placement)), quantise: options.quantise };
-  return chooseExport(found, device, options.onNote).open();
+  const chosen = chooseExport(found, device, options.onNote);
+  options.onChosen?.(describeChoice(chosen, found, device));
+  return chosen.open();
 }

@@ -13,6 +13,7 @@ import type { QuestionSets } from '../tasks/questions.ts';
 import type { PromptRequest, SideBySide } from '../train/inspect/try-prompt.ts';
 import type { StepProgress } from '../train/report/progress.ts';
 import type { StepMetrics, StepReport, TokenDistributions } from '../train/report/report.ts';
+import type { ChosenExport } from './chosen-export.ts';
 
 /** Names a run, or a piece of work that can be interrupted apart from its run. */
 export type RunId = number;
@@ -48,6 +49,8 @@ export interface LoadState {
   status: LoadStatus;
   /** What the user should know of it, in sentences. */
   notes: string[];
+  /** Known before any weight is read. The bundled model has none. */
+  chosen?: ChosenExport;
 }
 
 export interface RunStarted {

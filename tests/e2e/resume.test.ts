@@ -159,7 +159,7 @@ describe('without WebGPU', () => {
     await trainingWorker(page).evaluate(
       'Float32Array = new Proxy(Float32Array, { construct: (Array) => new Array(2 ** 40) }); 0',
     );
-    await expect(trainToEnd(page)).rejects.toThrow(/memory.* smaller/s);
+    await expect(trainToEnd(page)).rejects.toThrow(/not enough memory.*Halve the pass/s);
     await resumeToEnd(page);
   });
 

@@ -3,43 +3,13 @@ import { teacherDecay } from '../../../runs/teacher-decay.ts';
 import { SETTINGS } from '../../../settings/table.ts';
 import { Button } from '../../controls/Button.tsx';
 import { Notice } from '../../controls/Notice.tsx';
-import { reset, resume, train } from '../../state/run/actions.ts';
+import { restart } from '../../state/run/actions.ts';
 import { settingsAwaitingReset, useRun } from '../../state/run/store.ts';
 import { usePacedRun } from '../../state/run/use-paced-run.ts';
-import { changeSettings, useSettings } from '../../state/settings.ts';
+import { useSettings } from '../../state/settings.ts';
 import { DecayNotice } from './branches/DecayNotice.tsx';
 import { diagnose } from './diagnose.ts';
-
-function restart(): void {
-  reset();
-  train();
-}
-
-const RESTART = <Button onClick={restart}>Restart</Button>;
-
-function Failure({ cause }: { cause: string }): ReactNode {
-  const savedId = useRun((run) => run.savedId);
-  const mayUseGpu = useRun(({ config, started }) =>
-    started ? started.devices.objective === 'webgpu' : config?.backend === 'webgpu',
-  );
-  const onCpu = (): void => {
-    if (savedId) return resume(savedId, { backend: 'cpu' });
-    changeSettings({ backend: 'cpu' });
-    restart();
-  };
-  const actions = (
-    <div className="notice-actions">
-      {savedId && <Button onClick={() => resume(savedId)}>Resume</Button>}
-      {mayUseGpu && <Button onClick={onCpu}>{savedId ? 'Resume' : 'Train'} on the CPU</Button>}
-      {RESTART}
-    </div>
-  );
-  return (
-    <Notice tone="error" title="The run stopped." action={actions}>
-      {cause}
-    </Notice>
-  );
-}
+import { RunFailure } from './RunFailure.tsx';
 
 /** Faults, settings that wait for a reset, and what the metrics say has gone wrong. */
 export function RunNotices(): ReactNode {
@@ -52,12 +22,12 @@ export function RunNotices(): ReactNode {
   const decay = begun && failure === null && teacherDecay(metrics, begun, forks);
   return (
     <>
-      {failure !== null && <Failure cause={failure} />}
+      {failure !== null && <RunFailure fault={failure} />}
       {failure === null && waiting.length > 0 && (
         <Notice
           tone="info"
           title={`Changed for the next run: ${waiting.join(', ')}.`}
-          action={RESTART}
+          action={<Button onClick={restart}>Restart</Button>}
         >
           Only alpha, rho and the number of steps can change during a run. A branch can change the
           teacher’s rule too.

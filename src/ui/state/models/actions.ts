@@ -1,26 +1,26 @@
 // Work in the worker that is no part of a training run.
-import { messageOf } from '../../../common/errors.ts';
 import { isInterruption } from '../../../common/interrupt.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import { cancelLoads, RemoteRun } from '../../../worker/remote-run.ts';
+import type { Fault } from '../memory/fault.ts';
 import { reset } from '../run/actions.ts';
 import { useRun } from '../run/store.ts';
 import { changeSettings, useSettings } from '../settings.ts';
-import { modelSourceFor, showDialog, underway, useModels } from './store.ts';
+import { faultWith, modelSourceFor, showDialog, underway, useModels } from './store.ts';
 import { suit } from './suiting.ts';
 
 /** Resolves to why `work` failed; to null if it did not, or was interrupted. */
 export async function inOwnRun(
   config: RunConfig,
   work: (run: RemoteRun) => Promise<void>,
-): Promise<string | null> {
+): Promise<Fault | null> {
   const run = new RemoteRun(config);
   try {
     await work(run);
   } catch (error) {
     if (!isInterruption(error)) {
       run.abandon();
-      return messageOf(error);
+      return faultWith(config, error);
     }
   }
   run.release();
@@ -30,8 +30,8 @@ export async function inOwnRun(
 export async function loadChosenModel(): Promise<void> {
   const { config } = useSettings.getState();
   useModels.setState({ failure: null });
-  const message = await inOwnRun(config, (run) => run.load({ model: modelSourceFor(config) }));
-  if (message !== null) useModels.setState({ failure: { model: config.model, message } });
+  const fault = await inOwnRun(config, (run) => run.load({ model: modelSourceFor(config) }));
+  if (fault) useModels.setState({ failure: { model: config.model, fault } });
 }
 
 /** Has the bundled model ready by the time Train is pressed. If this fails, Train says why. */

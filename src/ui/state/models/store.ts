@@ -6,6 +6,7 @@ import { BUNDLED_MODEL_PATH } from '../../../model/load/files.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import type { LoadState, LoadStatus, ModelSource } from '../../../worker/protocol.ts';
 import { watchLoads } from '../../../worker/remote-run.ts';
+import { type Fault, faultOf, type LastLoad } from '../memory/fault.ts';
 import { keepAwakeWhile } from '../wake-lock.ts';
 
 export type Underway = Exclude<LoadStatus, { stage: 'loaded' | 'stopped' }>;
@@ -25,10 +26,12 @@ interface ModelsState {
   folders: PickedFolder[];
   /** By `model` setting. */
   loads: ReadonlyMap<string, LoadState | null>;
+  /** By `model` setting. Unlike `loads`, these outlast a worker that dies. */
+  lastLoads: ReadonlyMap<string, LastLoad>;
   /** The memory that training takes, by `model` setting, as far as it is known. */
   memory: ReadonlyMap<string, number>;
   /** Why the last load that was not a run's failed. */
-  failure: { model: string; message: string } | null;
+  failure: { model: string; fault: Fault } | null;
 }
 
 const HUB_KEY = 'sr-opsd-hub';
@@ -46,6 +49,7 @@ export const useModels = create<ModelsState>(() => ({
   hub: storedHub(),
   folders: [],
   loads: new Map(),
+  lastLoads: new Map(),
   memory: new Map(),
   failure: null,
 }));
@@ -54,11 +58,26 @@ export function noteMemory(model: string, bytes: number): void {
   useModels.setState(({ memory }) => ({ memory: new Map(memory).set(model, bytes) }));
 }
 
+function lastLoadOf({ status, chosen }: LoadState): LastLoad {
+  if (status.stage !== 'loaded') return { chosen };
+  const { quantisation, footprint } = status;
+  return { chosen: chosen && { ...chosen, quantisation }, passTokens: footprint.passTokens };
+}
+
 watchLoads((model, load) => {
   useModels.setState(({ loads }) => ({ loads: new Map(loads).set(model, load) }));
-  if (load?.status.stage === 'finding') useModels.setState({ failure: null });
-  if (load?.status.stage === 'loaded') noteMemory(model, load.status.memoryBytes);
+  if (!load) return;
+  useModels.setState(({ lastLoads }) => ({
+    lastLoads: new Map(lastLoads).set(model, lastLoadOf(load)),
+  }));
+  if (load.status.stage === 'finding') useModels.setState({ failure: null });
+  if (load.status.stage === 'loaded') noteMemory(model, load.status.memoryBytes);
 });
+
+/** `config` is that of the work that failed. */
+export function faultWith(config: RunConfig, error: unknown): Fault {
+  return faultOf(error, config, useModels.getState().lastLoads.get(config.model));
+}
 
 /** The loads that are underway. The bundled model's is too short to be worth showing. */
 export function underway({ loads }: Pick<ModelsState, 'loads'>): [model: string, Underway][] {

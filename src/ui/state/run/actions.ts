@@ -12,7 +12,7 @@ import type { StepDone, TokenAddress } from '../../../worker/protocol.ts';
 import { RemoteRun } from '../../../worker/remote-run.ts';
 import { showScreen } from '../address-bar.ts';
 import { useInspectedToken } from '../inspected-token.ts';
-import { modelSourceFor } from '../models/store.ts';
+import { faultWith, modelSourceFor } from '../models/store.ts';
 import { runInputs } from '../run-inputs.ts';
 import { contextOf } from '../saved-runs/context.ts';
 import { flushRuns, refreshRuns } from '../saved-runs/store.ts';
@@ -63,7 +63,7 @@ async function start(run: RemoteRun): Promise<void> {
   const begun = saved ? null : await Recording.begin(config, context, inputs.data);
   if (run !== current) return begun?.close();
   recording ??= begun;
-  recording?.goOnIn(context);
+  recording?.goOnIn(context, config);
   const { savedId } = useRun.getState();
   if (savedId && recording) rememberLastRun(recording.run.record.id);
   useRun.setState({ started });
@@ -115,10 +115,11 @@ async function takeSteps(run: RemoteRun): Promise<void> {
 }
 
 function fail(error: unknown): void {
+  const failure = current ? faultWith(current.config, error) : { message: messageOf(error) };
   current?.abandon();
   void recording?.close();
   [current, recording] = [null, null];
-  useRun.setState({ activity: 'idle', progress: null, failure: messageOf(error) });
+  useRun.setState({ activity: 'idle', progress: null, failure });
 }
 
 async function advance(steps: number): Promise<void> {
@@ -164,6 +165,11 @@ function clearScreen(): void {
 export function reset(): void {
   if (useRun.getState().savedId) rememberLastRun(null);
   clearScreen();
+}
+
+export function restart(): void {
+  reset();
+  train();
 }
 
 export function resetWithNewSeed(): void {

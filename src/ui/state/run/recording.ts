@@ -68,8 +68,13 @@ export class Recording {
     }
   }
 
-  goOnIn(context: RunContext): void {
-    this.run = { ...this.run, record: resumedRecord(this.run.record, context) };
+  /** The size of a pass is kept, or the next resumption would run out of memory again. */
+  goOnIn(context: RunContext, { microBatchTokens }: RunConfig): void {
+    const record = resumedRecord(this.run.record, context);
+    this.run = {
+      ...this.run,
+      record: { ...record, config: { ...record.config, microBatchTokens } },
+    };
   }
 
   /** Returns the run's id. */

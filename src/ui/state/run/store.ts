@@ -10,6 +10,7 @@ import {
 } from '../../../settings/config.ts';
 import type { StepProgress } from '../../../train/report/progress.ts';
 import type { RunStarted } from '../../../worker/protocol.ts';
+import type { Fault } from '../memory/fault.ts';
 import { keepAwakeWhile } from '../wake-lock.ts';
 import { EMPTY_HISTORY, type History } from './history.ts';
 
@@ -31,7 +32,7 @@ export interface RunState {
   /** The steps that it can be branched from, or exported at. */
   keptSteps: number[];
   /** Why the run cannot go on. */
-  failure: string | null;
+  failure: Fault | null;
   /** The step under the pointer on a chart. */
   hoveredStep: number | null;
   /** The step that the user chose to stay on. */

@@ -5,9 +5,12 @@ import { formatBytes } from '../../../../hub/sizes.ts';
 import type { ModelSource } from '../../../../worker/protocol.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { Notice } from '../../../controls/Notice.tsx';
+import type { SmallerChoice } from '../../../state/memory/ladder.ts';
 import { loadChosenModel } from '../../../state/models/actions.ts';
 import { modelSourceFor, showDialog, useModels } from '../../../state/models/store.ts';
+import { changeSettings } from '../../../state/settings.ts';
 import { useAsync } from '../../../use-async.ts';
+import { FaultNotice } from '../FaultNotice.tsx';
 
 async function findCached(model: string): Promise<CachedModel | undefined> {
   const models = await (await import('../../../state/models/cached.ts')).listCached();
@@ -56,17 +59,26 @@ export function Unloaded({ model }: { model: string }): ReactNode {
       </Notice>
     );
   }
+  const load = (): void => void loadChosenModel();
+  if (failure?.model === model) {
+    const loadSmaller = (choice: SmallerChoice): void => {
+      changeSettings(choice.changes);
+      load();
+    };
+    return (
+      <FaultNotice title="The model did not load." fault={failure.fault} onSmaller={loadSmaller}>
+        <Button onClick={load}>Try again</Button>
+      </FaultNotice>
+    );
+  }
   const { action, text } = nextStep(source, cached?.value);
-  const hasFailed = failure?.model === model;
   return (
     <Notice
-      tone={hasFailed ? 'error' : 'info'}
-      title={hasFailed ? 'The model did not load.' : 'The model is not loaded.'}
-      action={
-        <Button onClick={() => void loadChosenModel()}>{hasFailed ? 'Try again' : action}</Button>
-      }
+      tone="info"
+      title="The model is not loaded."
+      action={<Button onClick={load}>{action}</Button>}
     >
-      {hasFailed ? failure.message : cached && text}
+      {cached && text}
     </Notice>
   );
 }

@@ -1,9 +1,9 @@
 import { lazy, type ReactNode, Suspense } from 'react';
 import { Button } from '../../../../controls/Button.tsx';
-import { Notice } from '../../../../controls/Notice.tsx';
 import { Panel } from '../../../../controls/Panel.tsx';
+import { FaultNotice } from '../../FaultNotice.tsx';
 import { Meter } from '../Meter.tsx';
-import { cancelSanity, checkSanity, useSanity } from './sanity.ts';
+import { cancelSanity, checkSanity, checkSmaller, useSanity } from './sanity.ts';
 
 const SanityReportView = lazy(() => import('./SanityReportView.tsx'));
 
@@ -30,9 +30,7 @@ export function SanityCheck(): ReactNode {
         />
       )}
       {failure !== null && (
-        <Notice tone="error" title="The check stopped.">
-          {failure}
-        </Notice>
+        <FaultNotice title="The check stopped." fault={failure} onSmaller={checkSmaller} />
       )}
       <div aria-live="polite" className="stack">
         <Suspense>{result && <SanityReportView {...result} />}</Suspense>

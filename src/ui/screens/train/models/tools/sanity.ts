@@ -2,9 +2,11 @@
 import { create } from 'zustand';
 import type { SanityReport } from '../../../../../experiments/sanity.ts';
 import type { RunConfig } from '../../../../../settings/config.ts';
+import type { Fault } from '../../../../state/memory/fault.ts';
+import type { SmallerChoice } from '../../../../state/memory/ladder.ts';
 import { inOwnRun } from '../../../../state/models/actions.ts';
 import { runInputs } from '../../../../state/run-inputs.ts';
-import { useSettings } from '../../../../state/settings.ts';
+import { changeSettings, useSettings } from '../../../../state/settings.ts';
 import { keepAwakeWhile } from '../../../../state/wake-lock.ts';
 
 export interface SanityResult {
@@ -17,7 +19,7 @@ export interface SanityResult {
 interface SanityState {
   progress: { done?: number; doing: string; detail?: string } | null;
   result: SanityResult | null;
-  failure: string | null;
+  failure: Fault | null;
 }
 
 export const useSanity = create<SanityState>(() => ({
@@ -57,6 +59,11 @@ export async function checkSanity(): Promise<void> {
   });
   running = undefined;
   useSanity.setState({ progress: null, failure });
+}
+
+export function checkSmaller(choice: SmallerChoice): void {
+  changeSettings(choice.changes);
+  void checkSanity();
 }
 
 export function cancelSanity(): void {

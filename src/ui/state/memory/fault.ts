@@ -1,0 +1,38 @@
+// A fault as the page shows it, with the next smaller choice if memory may have run out.
+import { lackOfMemory, withRemedies } from '../../../common/errors.ts';
+import { runSizeOf } from '../../../model/footprint.ts';
+import type { RunConfig } from '../../../settings/config.ts';
+import type { ChosenExport } from '../../../worker/chosen-export.ts';
+import { nextSmaller, type SmallerChoice } from './ladder.ts';
+
+export interface Fault {
+  message: string;
+  memory?: {
+    lack: 'likely' | 'possible';
+    /** The `model` setting that failed. */
+    model: string;
+    smaller: SmallerChoice | null;
+  };
+}
+
+export interface LastLoad {
+  chosen?: ChosenExport;
+  /** Absent unless the load came to its end. */
+  passTokens?: number;
+}
+
+export function faultOf(
+  error: unknown,
+  config: RunConfig,
+  { chosen, passTokens }: LastLoad = {},
+): Fault {
+  const message = withRemedies(error, '');
+  const lack = lackOfMemory(error);
+  if (!lack) return { message };
+  const { model, microBatchTokens } = config;
+  const pass =
+    passTokens === undefined
+      ? null
+      : { tokens: microBatchTokens ?? passTokens, sequenceTokens: runSizeOf(config).tokens };
+  return { message, memory: { lack, model, smaller: nextSmaller({ pass, chosen }) } };
+}

@@ -1,0 +1,95 @@
+// What to try after running out of memory. The choices that cost the user least come first.
+import { PINNED_MODELS, pinnedAddress } from '../../../hub/pinned.ts';
+import { formatBytes } from '../../../hub/sizes.ts';
+import { isSafetensors } from '../../../model/load/files.ts';
+import { gibibytes } from '../../../model/load/memory.ts';
+import { choosePrecision } from '../../../model/load/precision.ts';
+import { QUANTISATIONS } from '../../../model/runtime/placement.ts';
+import type { RunConfig } from '../../../settings/config.ts';
+import { type ChosenExport, isClearlyLess } from '../../../worker/chosen-export.ts';
+import { formatTokens, PRECISION_NAMES } from './words.ts';
+
+/** What was in use when memory ran out. */
+export interface Shortage {
+  /** Null on load, where the size of a pass makes no difference. */
+  pass: { tokens: number; sequenceTokens: number } | null;
+  /** Absent for the bundled model. */
+  chosen?: ChosenExport;
+}
+
+export interface SmallerChoice {
+  changes: Partial<Pick<RunConfig, 'microBatchTokens' | 'quantise' | 'model'>>;
+  /** Whether the weights stay, so that a run can go on from its checkpoint. */
+  keepsRun: boolean;
+  /** For its button. */
+  label: string;
+  /** What it changes, in sentences. */
+  effect: string;
+}
+
+function smallerPass({ pass }: Shortage): SmallerChoice | null {
+  if (!pass || pass.tokens <= 1) return null;
+  // A sequence's length is only an estimate. None is ever split, so 1 means one whatever its length.
+  const tokens = pass.tokens > pass.sequenceTokens ? Math.floor(pass.tokens / 2) : 1;
+  return {
+    changes: { microBatchTokens: tokens },
+    keepsRun: true,
+    label: tokens > 1 ? 'Halve the pass' : 'Use one sequence a pass',
+    effect: `A pass through the model would take ${formatTokens(tokens)} in place of ${formatTokens(pass.tokens)}. Steps may be slower, and results change only by rounding.`,
+  };
+}
+
+function coarserWeights({ chosen }: Shortage): SmallerChoice | null {
+  const now = chosen?.quantisation;
+  const next = now && QUANTISATIONS.at(QUANTISATIONS.indexOf(now) + 1);
+  if (!next) return null;
+  return {
+    changes: { quantise: next },
+    keepsRun: false,
+    label: `Use ${PRECISION_NAMES[next]}`,
+    effect: `The weights would be kept in ${PRECISION_NAMES[next]} in place of ${PRECISION_NAMES[now]}. They come from the same files, and the model is a little less accurate.`,
+  };
+}
+
+const saving = (bytes: number, before: number): string =>
+  `takes about ${gibibytes(bytes)} to train, in place of ${gibibytes(before)}`;
+
+function smallerExport({ chosen }: Shortage): SmallerChoice | null {
+  if (!chosen?.smaller) return null;
+  const { address, path, memoryBytes, missingBytes } = chosen.smaller;
+  const download = missingBytes > 0 ? ` It is a download of ${formatBytes(missingBytes)}.` : '';
+  return {
+    changes: { model: address },
+    keepsRun: false,
+    label: 'Use the smaller export',
+    effect: `The same model’s ${path} ${saving(memoryBytes, chosen.memoryBytes)}.${download}`,
+  };
+}
+
+/** At 4 bits, since a smaller model in float32 can take more than the one that failed. */
+function smallerModel({ chosen }: Shortage): SmallerChoice | null {
+  if (!chosen) return null;
+  const next = PINNED_MODELS.filter((pin) => isSafetensors(pinnedAddress(pin)))
+    .map((pin) => ({ pin, ...choosePrecision(pin.counts, 'q4', { runsOn: 'wasm' }) }))
+    .filter(({ memoryBytes }) => isClearlyLess(memoryBytes, chosen.memoryBytes))
+    .toSorted((a, b) => a.memoryBytes - b.memoryBytes)
+    .at(-1);
+  if (!next) return null;
+  const { label, files } = next.pin;
+  return {
+    changes: { model: pinnedAddress(next.pin), quantise: 'q4' },
+    keepsRun: false,
+    label: `Use ${label}`,
+    effect: `${label} in 4 bits ${saving(next.memoryBytes, chosen.memoryBytes)}. Unless it is cached, it is a download of ${formatBytes(files[0].size)}.`,
+  };
+}
+
+/** Null when there is nothing smaller. */
+export function nextSmaller(shortage: Shortage): SmallerChoice | null {
+  return (
+    smallerPass(shortage) ??
+    coarserWeights(shortage) ??
+    smallerExport(shortage) ??
+    smallerModel(shortage)
+  );
+}
