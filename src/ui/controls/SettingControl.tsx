@@ -3,6 +3,7 @@ import { parseSetting, type SettingKey, settingToText } from '../../settings/con
 import { METHODS } from '../../settings/methods.ts';
 import type { Setting } from '../../settings/setting.ts';
 import { SETTINGS } from '../../settings/table.ts';
+import { PRECISION_NAMES } from '../state/memory/words.ts';
 import { changeSettings, useSettings } from '../state/settings.ts';
 import type { FieldProps } from './Field.tsx';
 import { Select } from './Select.tsx';
@@ -36,6 +37,7 @@ const TRACKS: Partial<Record<SettingKey, Track>> = {
 const CHOICE_LABELS: Partial<Record<SettingKey, Record<string, string>>> = {
   method: Object.fromEntries(Object.entries(METHODS).map(([name, { label }]) => [name, label])),
   match: { task: 'The task’s own', exact: 'Exact', contains: 'Contains', pattern: 'A pattern' },
+  quantise: PRECISION_NAMES,
   divergence: {
     'renyi-forward': 'Forward Rényi',
     'renyi-reverse': 'Reverse Rényi',

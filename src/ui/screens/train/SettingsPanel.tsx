@@ -9,13 +9,16 @@ import { alphaNote, whyUnused } from '../../state/setting-notes.ts';
 import { replaceSettings, useSettings } from '../../state/settings.ts';
 import { useView } from '../../state/view.ts';
 import { QuestionPicker } from './data/QuestionPicker.tsx';
+import { MemorySettings } from './models/MemorySettings.tsx';
 import { ModelPicker } from './models/ModelPicker.tsx';
 import { PresetPicker } from './PresetPicker.tsx';
 import { TeacherPrompt } from './TeacherPrompt.tsx';
 
-/** Not in any fold: these have their own places above the folds. */
+/** These have their own places, above the groups' folds. */
 const UNFOLDED: SettingKey[] = [
   'model',
+  'quantise',
+  'microBatchTokens',
   'task',
   'data',
   'facts',
@@ -73,7 +76,10 @@ export function SettingsPanel(): ReactNode {
   const note = useSettings(({ config }) => !whyUnused('alpha', config) && alphaNote(config));
   return (
     <section className="train-settings stack" aria-label="Settings">
-      <ModelPicker />
+      <div className="model-settings">
+        <ModelPicker />
+        <MemorySettings />
+      </div>
       <QuestionPicker />
       <Control name="method" />
       <PresetPicker />

@@ -28,15 +28,17 @@ function inWords(comparison: Comparison, other: string): string {
 
 function Caption({ model }: { model: string }): ReactNode {
   const status = useModels(({ loads }) => loads.get(model)?.status);
-  const size = runSizeOf(useSettings(({ config }) => config));
+  const config = useSettings((settings) => settings.config);
+  const size = runSizeOf(config);
   if (status?.stage !== 'loaded') {
     return model === 'bundled'
       ? 'A tiny Qwen3 that comes with the page. Change it for SmolLM2, Qwen3-0.6B or your own.'
       : 'Not loaded yet.';
   }
   const { checks, quantisation, footprint } = status;
+  const passTokens = config.microBatchTokens ?? footprint.passTokens;
   return [
-    `Loaded; training takes about ${gibibytes(peakBytes(footprint, size))} at ${size.tokens} tokens a sequence.`,
+    `Loaded; training takes about ${gibibytes(peakBytes({ ...footprint, passTokens }, size))} at ${size.tokens} tokens a sequence.`,
     quantisation
       ? `Its graph was built here, ${quantisation === 'none' ? 'in float32' : `with ${quantisation} weights`}.`
       : inWords(checks.cut, 'the untouched export’s'),
