@@ -4,6 +4,7 @@ import { grpoPosition, probabilityRatio } from '../objective/grpo.ts';
 import { adamWUpdate, euclideanNorm, moveAverage } from '../objective/optimiser.ts';
 import { distillPosition } from '../objective/position.ts';
 import { Sampler } from '../objective/sampling.ts';
+import { scale } from '../objective/scale.ts';
 import type { GrpoSettings, ObjectiveSettings, SamplingSettings } from '../objective/settings.ts';
 import type {
   Backend,
@@ -35,10 +36,6 @@ function valuesOf({ storage }: Floats): Float32Array {
 
 function rowOf(matrix: Floats, row: number, width: number): Float32Array {
   return valuesOf(matrix).subarray(row * width, (row + 1) * width);
-}
-
-function scale(values: Float32Array, factor: number): void {
-  if (factor !== 1) for (let i = 0; i < values.length; i++) values[i] *= factor;
 }
 
 /** Runs at once, and rejects instead of throwing. */

@@ -1,6 +1,7 @@
 // GRPO's clipped surrogate at one token position, in float64.
 import { bucket } from './buckets.ts';
 import type { Logits } from './candidates.ts';
+import { scale } from './scale.ts';
 import type { GrpoSettings } from './settings.ts';
 
 export interface SampledToken {
@@ -42,7 +43,7 @@ export function grpoPosition(
   // The loss falls by advantage * ratio for each nat that the token gains from all the others.
   const flow = clipped ? 0 : (advantage * ratio * Math.exp(logOthers)) / temperature;
   const perWeight = tailWeight > 0 ? flow / tailWeight : 0;
-  for (let id = 0; id < gradient.length; id++) gradient[id] *= perWeight;
+  scale(gradient, perWeight);
   gradient[token] = -flow;
   if (!valid) gradient.fill(NaN);
   return { loss: valid ? -advantage * bounded : NaN, clipped, entropy, logProb };

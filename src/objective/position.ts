@@ -3,6 +3,7 @@ import { bucket, selfReferencedTarget } from './buckets.ts';
 import { selectCandidates, type Logits } from './candidates.ts';
 import { kullbackLeibler, project, type Projection } from './divergences.ts';
 import { normalised } from './log-space.ts';
+import { scale } from './scale.ts';
 import type { ObjectiveSettings } from './settings.ts';
 
 export interface PositionLogits {
@@ -78,7 +79,7 @@ export function distillPosition(
   // `gradient` holds the tail's weights, so each tail token takes its share of the bucket's.
   const perWeight =
     hasTail && student.tailWeight > 0 ? bucketGradient[candidates.length] / student.tailWeight : 0;
-  for (let id = 0; id < gradient.length; id++) gradient[id] *= perWeight;
+  scale(gradient, perWeight);
   candidates.forEach((id, i) => (gradient[id] = bucketGradient[i]));
   if (!valid) gradient.fill(NaN);
 
