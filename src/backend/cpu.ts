@@ -6,6 +6,7 @@ import { distillPosition } from '../objective/position.ts';
 import { Sampler } from '../objective/sampling.ts';
 import { scale } from '../objective/scale.ts';
 import type { GrpoSettings, ObjectiveSettings, SamplingSettings } from '../objective/settings.ts';
+import { Workspace } from '../objective/workspace.ts';
 import type {
   Backend,
   DistillationInput,
@@ -43,15 +44,45 @@ function settle<T>(compute: () => T): Promise<T> {
   return new Promise((resolve) => resolve(compute()));
 }
 
+/**
+ * The memory of the latest gradient that was released. Fresh memory faults on every page, which
+ * takes about a quarter of the objective's time.
+ */
+let spare: WeakRef<ArrayBuffer> | undefined;
+/** A download is the vector's own memory, which must then stay as it is. */
+const downloaded = new WeakSet<ArrayBufferLike>();
+
+/** Its values are left from earlier use. */
+function gradientOf(length: number): Floats {
+  const earlier = spare?.deref();
+  spare = undefined;
+  const bytes = 4 * length;
+  const buffer = earlier && earlier.byteLength >= bytes ? earlier : new ArrayBuffer(bytes);
+  let isReleased = false;
+  const release = (): void => {
+    if (!isReleased && !downloaded.has(buffer)) spare = new WeakRef(buffer);
+    isReleased = true;
+  };
+  return { length, storage: new Float32Array(buffer, 0, length), release };
+}
+
+function download(source: Floats): Float32Array {
+  const values = valuesOf(source);
+  downloaded.add(values.buffer);
+  return values;
+}
+
 function emptyOutput({ student, tokens }: Positions): LossOutput {
   return {
-    gradient: wrap(new Float32Array(student.length)),
+    gradient: gradientOf(student.length),
     loss: new Float32Array(tokens.length),
     entropy: new Float32Array(tokens.length),
     clipped: new Float32Array(tokens.length),
     studentLogProbs: new Float32Array(tokens.length),
   };
 }
+
+const workspace = new Workspace();
 
 function distill(input: DistillationInput, settings: ObjectiveSettings): DistillationOutput {
   checkPositions(input);
@@ -71,7 +102,7 @@ function distill(input: DistillationInput, settings: ObjectiveSettings): Distill
         input.reference === input.teacher ? teacher : rowOf(input.reference, row, vocabulary),
     };
     const gradient = rowOf(output.gradient, row, vocabulary);
-    const position = distillPosition(logits, settings, gradient);
+    const position = distillPosition(logits, settings, gradient, workspace);
     const logProb = position.studentLogProbOf(token);
     const correction = importance
       ? Math.min(probabilityRatio(logProb, importance.rolloutLogProbs[row]), importance.clip)
@@ -129,7 +160,7 @@ export const cpuBackend: Backend = {
 
   zeros: (length) => wrap(new Float32Array(length)),
   upload: wrap,
-  download: (source) => settle(() => valuesOf(source)),
+  download: (source) => settle(() => download(source)),
 
   gather(source, spans) {
     const from = valuesOf(source);

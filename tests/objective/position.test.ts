@@ -1,5 +1,8 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { distillPosition } from '../../src/objective/position.ts';
+import { DIVERGENCES } from '../../src/objective/settings.ts';
+import { Workspace } from '../../src/objective/workspace.ts';
 import { cases } from '../fixtures/objective-cases.json';
 import { expectClose, FLOAT64 } from './compare.ts';
 
@@ -67,4 +70,48 @@ test('shows each bucket on the way to the loss', () => {
     0.6 * Math.log(2.4) + 0.2 * Math.log(0.8) + 0.2 * Math.log(0.4),
     12,
   );
+});
+
+const SETTINGS = fc.record({
+  divergence: fc.constantFrom(...DIVERGENCES),
+  alpha: fc.constantFrom(0, 0.5, 1, 1.5),
+  rho: fc.constantFrom(0.1, 0.95, 1 - 1e-12, 1, 5),
+  topK: fc.constantFrom(null, 1, 3),
+  tail: fc.boolean(),
+  temperature: fc.constantFrom(0.7, 1),
+  tokenClip: fc.constant(null),
+});
+const LOGIT = fc.oneof(
+  { arbitrary: fc.integer({ min: -800, max: 800 }).map((n) => n / 100), weight: 30 },
+  { arbitrary: fc.constantFrom(-Infinity, -Infinity, -Infinity, -900, NaN, Infinity), weight: 1 },
+);
+const ROWS = fc.integer({ min: 2, max: 12 }).chain((length) => {
+  const row = fc.array(LOGIT, { minLength: length, maxLength: length });
+  return fc.tuple(row, row, row);
+});
+
+const figures = ({ loss, entropy, klToReference, targetTailMass, gradient }) => [
+  ...[loss, entropy, klToReference, targetTailMass],
+  ...gradient,
+];
+
+test('no top K gives what a top K of every token gives', () => {
+  const property = fc.property(ROWS, SETTINGS, (rows, settings) => {
+    const [actual, expected] = [null, rows[0].length].map((topK) =>
+      figures(position(...rows, { ...settings, topK })),
+    );
+    expectClose(actual, expected, { absolute: 1e-11, relative: 1e-11 });
+  });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
+});
+
+test('a workspace carries nothing from one position to the next', () => {
+  const space = new Workspace();
+  const property = fc.property(ROWS, SETTINGS, (rows, settings) => {
+    const [student, teacher, reference] = rows.map((row) => Float64Array.from(row));
+    const stale = new Float64Array(student.length).fill(NaN);
+    const actual = distillPosition({ student, teacher, reference }, settings, stale, space);
+    expect(figures(actual)).toEqual(figures(position(...rows, settings)));
+  });
+  fc.assert(property, { seed: 1, numRuns: 1000 });
 });

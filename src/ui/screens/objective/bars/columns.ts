@@ -26,7 +26,7 @@ export interface Layout {
   cutLevel: number | null;
 }
 
-function massOf(logs: number[], buckets: number[]): number {
+function massOf(logs: ArrayLike<number>, buckets: number[]): number {
   return buckets.reduce((sum, index) => sum + Math.exp(logs[index]), 0);
 }
 

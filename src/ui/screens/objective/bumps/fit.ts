@@ -23,7 +23,7 @@ interface Fit {
 }
 
 function bump(centre: number, width: number): number[] {
-  return normalised(PLACES.map((place) => -(((place - centre) / width) ** 2) / 2));
+  return [...normalised(PLACES.map((place) => -(((place - centre) / width) ** 2) / 2))];
 }
 
 function descendFrom(start: [number, number], score: (student: number[]) => Projection): Fit {

@@ -25,8 +25,11 @@ export function mapRequest(
 ): MapRequest {
   const position = distillPosition(logits, { ...settings, alpha: 1, rho: 1 });
   // The kernels need two tokens, and K may be 1: one more, of probability 0, changes nothing.
-  const row = (logs: number[]): Float32Array =>
-    Float32Array.from([...logs, -Infinity], (log) => log * settings.temperature);
+  const row = (logs: Float64Array): Float32Array => {
+    const padded = new Float32Array(logs.length + 1).fill(-Infinity);
+    padded.set(logs.map((log) => log * settings.temperature));
+    return padded;
+  };
   const [student, teacher, reference] = [
     position.student,
     position.teacher,

@@ -64,7 +64,7 @@ export function Simplex(props: { settings: ObjectiveSettings }): ReactNode {
       caption={`Each point is a distribution over A, B and C. Alpha slides the target along the line; rho reshapes the contours (${LEVELS.join(', ')} nats) and the student’s ${STEPS} steps down them.`}
     >
       <svg viewBox={`0 0 ${SIZE.width} ${SIZE.height}`} aria-hidden="true">
-        {contours(target, settings).map((outline, level) => (
+        {contours([...target], settings).map((outline, level) => (
           <path key={level} className="contour target" d={`${pathThrough(outline)}Z`} />
         ))}
         <path className="frame" d={`${pathThrough(CORNERS)}Z`} />

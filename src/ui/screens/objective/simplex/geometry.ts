@@ -17,7 +17,7 @@ export function pointOf(probabilities: number[]): Point {
 }
 
 export function pointOfLogits(logits: ArrayLike<number>): Point {
-  return pointOf(normalised(Array.from(logits)).map(Math.exp));
+  return pointOf([...normalised(Array.from(logits))].map(Math.exp));
 }
 
 /** The inverse of `pointOf`. Outside the triangle, some are negative. */
