@@ -2,15 +2,19 @@
 // memory to spare that is kept here, by token, and stands in for the student's forward pass.
 import type { Backend, Floats } from '../backend/backend.ts';
 import { SELECTED_HIDDEN } from '../onnx/plan.ts';
-import type { TokenBlock } from './decoder-inputs.ts';
+import type { Sequence, TokenBlock } from './decoder-inputs.ts';
 import type { Feeds, FloatValue } from './runtime/session.ts';
 import type { DistinctTokens } from './shared-prefixes.ts';
 
+/** A token's row of each saved value. Views of them all would be too many objects for the collector. */
+type Activations = (value: number) => Float32Array;
+
 /** A token after a given beginning. */
 interface Token {
+  id: number;
+  previous?: Token;
   next: Map<number, Token>;
-  /** Its row of each saved value. Views of them all would be too many objects for the collector. */
-  activations?: { values: Floats[]; row: number; rows: number };
+  activations?: Activations;
   /** Only where a token was sampled. */
   output?: { hidden: Float32Array; logits: Float32Array };
 }
@@ -45,48 +49,69 @@ export function joinRows(rows: readonly Float32Array[]): Float32Array {
   return joined;
 }
 
-export class SampledActivations {
-  private start: Token = { next: new Map() };
+function inPass(values: Floats[], row: number, rows: number): Activations {
+  return (value) => rowOf(values[value], row, rows);
+}
 
-  /** It keeps at most `room` tokens. Past that it keeps none, and the forward pass is run. */
+/** `starts` has where each value begins in a token's own memory, and last where they end. */
+function copied(activations: Activations, starts: number[]): Activations {
+  const own = new Float32Array(starts[starts.length - 1]);
+  for (let value = 0; value < starts.length - 1; value++)
+    own.set(activations(value), starts[value]);
+  return (value) => own.subarray(starts[value], starts[value + 1]);
+}
+
+export class SampledActivations {
+  private readonly start: Token = { id: -1, next: new Map() };
+  /** The tokens that are views of their pass, and so hold the memory of all its rows. */
+  private readonly borrowed = new Set<Token>();
+  /** The tokens of all passes so far, and of them those that are kept. */
+  private read = 0;
+  private kept = 0;
+  private isClosed = false;
+  /** The last token that is left of the latest rollout to be dropped. */
+  private dropped?: Token;
+
+  /** It keeps at most `room` tokens. Past that it drops whole rollouts, the last unfinished first. */
   constructor(
     private readonly backend: Backend,
     private readonly saved: readonly string[],
-    private room: number,
+    private readonly room: number,
   ) {}
 
+  /** Whether it has a use for further passes. */
   get isOpen(): boolean {
-    return this.room > 0;
+    return !this.isClosed;
   }
 
-  add({ rows, block, distinct, values, hidden, logits }: SampledPass): void {
-    const count = distinct.newTokens.rows;
-    const saved = this.saved.map((name) => values[name] as FloatValue);
+  add(pass: SampledPass): void {
+    const count = pass.distinct.newTokens.rows;
+    const saved = this.saved.map((name) => pass.values[name] as FloatValue);
     const areByToken = saved.every(
       ({ dims }) => dims.length === 3 && dims[0] === count && dims[1] === 1,
     );
-    this.room = areByToken ? this.room - count : 0;
-    if (!this.isOpen) {
-      this.start = { next: new Map() };
+    if (!areByToken) {
+      this.isClosed = true;
       return;
     }
-    const columns = block.tokens.length / block.rows;
-    const kept = saved.map(({ data }) => data);
-    rows.forEach((ids, row) => {
-      const firstNew = block.lengths ? 0 : ids.length - columns;
-      let token = this.start;
-      for (const [position, id] of ids.entries()) {
-        if (!token.next.has(id)) token.next.set(id, { next: new Map() });
-        token = token.next.get(id) as Token;
-        if (position < firstNew) continue;
-        const index = distinct.tokenOfSlot[row * columns + position - firstNew];
-        token.activations ??= { values: kept, row: index, rows: count };
-      }
-      token.output ??= {
-        hidden: rowOf(hidden, row, rows.length),
-        logits: rowOf(logits, row, rows.length),
-      };
-    });
+    const values = saved.map(({ data }) => data);
+    const ends = pass.rows.flatMap((_, row) => this.extend(pass, row, values) ?? []);
+    this.read += count;
+    if (this.read > this.room) {
+      this.makeRoom(ends);
+      this.copyBorrowed(saved.map(({ dims }) => dims[2]));
+    }
+    this.isClosed = ends.length === 0;
+  }
+
+  /** Whether `recall` has all that a pass over the sequence would compute. */
+  holds({ prompt, response }: Sequence): boolean {
+    let token: Token | undefined = this.start;
+    for (const [position, id] of [...prompt, ...response.slice(0, -1)].entries()) {
+      token = token.next.get(id);
+      if (!token || (position >= prompt.length - 1 && !token.output)) return false;
+    }
+    return true;
   }
 
   /** Undefined unless every token of the block, which starts its rows, was kept. */
@@ -120,9 +145,66 @@ export class SampledActivations {
     } as Record<string, FloatValue>;
     const places = tokens.flatMap(({ activations }) => activations ?? []);
     this.saved.forEach((name, index) => {
-      const rows = places.map((place) => rowOf(place.values[index], place.row, place.rows));
+      const rows = places.map((activations) => activations(index));
       values[name] = value(rows, [1]);
     });
     return { values, logits: outputs.map(({ logits }) => logits) };
+  }
+
+  /** Adds a row's new tokens and gives its last, unless the row has been dropped. */
+  private extend(pass: SampledPass, row: number, values: Floats[]): Token | undefined {
+    const { rows, block, distinct, hidden, logits } = pass;
+    const columns = block.tokens.length / block.rows;
+    const firstNew = block.lengths ? 0 : rows[row].length - columns;
+    let token = this.start;
+    for (const [position, id] of rows[row].entries()) {
+      let next = token.next.get(id);
+      if (!next) {
+        if (position < firstNew) return undefined;
+        const index = distinct.tokenOfSlot[row * columns + position - firstNew];
+        const activations = inPass(values, index, distinct.newTokens.rows);
+        next = { id, previous: token, next: new Map(), activations };
+        token.next.set(id, next);
+        this.borrowed.add(next);
+        this.kept++;
+      }
+      token = next;
+    }
+    if (!token.output) this.borrowed.add(token);
+    token.output ??= {
+      hidden: rowOf(hidden, row, rows.length),
+      logits: rowOf(logits, row, rows.length),
+    };
+    return token;
+  }
+
+  /**
+   * Drops rows from the back of `ends`. Their tokens go only as room is needed, since a rollout that
+   * has finished may be the beginning of one of them.
+   */
+  private makeRoom(ends: Token[]): void {
+    while (this.kept > this.room) {
+      const token = this.dropped;
+      if (!token?.previous || token.next.size > 0 || ends.includes(token)) {
+        this.dropped = ends.pop();
+        continue;
+      }
+      token.previous.next.delete(token.id);
+      this.borrowed.delete(token);
+      this.kept--;
+      this.dropped = token.previous;
+    }
+  }
+
+  /** Gives each token memory of its own, so that a dropped rollout's is free. */
+  private copyBorrowed(widths: number[]): void {
+    const starts = [0];
+    for (const width of widths) starts.push(starts[starts.length - 1] + width);
+    for (const token of this.borrowed) {
+      const { activations, output } = token;
+      token.activations = activations && copied(activations, starts);
+      token.output = output && { hidden: output.hidden.slice(), logits: output.logits.slice() };
+    }
+    this.borrowed.clear();
   }
 }

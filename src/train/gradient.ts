@@ -38,6 +38,13 @@ type RangeLoss = (range: RowRange) => Promise<TokenFigures & { gradient: Floats 
 
 export const GRPO_CLIPS = { clipLow: 0.2, clipHigh: 0.28, dualClip: 3 };
 
+function keptBy(
+  { sampled }: BoundAdapter,
+  sequenceOf: (example: Example) => Sequence,
+): (example: Example) => boolean {
+  return (example) => sampled?.holds(sequenceOf(example)) ?? false;
+}
+
 /** Adds the minibatch's gradient to `total`, and fills in `inLoss` of the examples that have a signal. */
 export async function accumulateGradient(
   context: StepContext,
@@ -55,7 +62,9 @@ export async function accumulateGradient(
   // In a blend, rollouts with an advantage and no feedback go apart, since they need no teacher.
   const kinds = groupBy(minibatch.filter(hasSignal), (example) => Number(hasFeedback(example)));
   const jobs = job.parts(kinds.map(tokensIn));
-  for (const batch of kinds.flatMap((kind, index) => microBatches(context, kind, jobs[index]))) {
+  const isKept = keptBy(adapters.student, studentSequence);
+  const batches = kinds.flatMap((kind, index) => microBatches(context, kind, jobs[index], isKept));
+  for (const batch of batches) {
     const isTaught = batch.examples.every(hasFeedback);
     const [forward, targets, backward] = batch.job.parts([1, isTaught ? 2 : 0, 4]);
     await forward.reach(0);
@@ -178,7 +187,7 @@ export async function measure(
   { sequenceOf, as }: Reading = { sequenceOf: studentSequence, as: 'asSampled' },
 ): Promise<void> {
   const { network } = context.model;
-  for (const batch of microBatches(context, examples, job)) {
+  for (const batch of microBatches(context, examples, job, keptBy(adapter, sequenceOf))) {
     const [forward, head] = batch.job.parts([3, 1]);
     await forward.reach(0);
     await scoped(async (own) => {

@@ -78,6 +78,9 @@ export class MicroBatch {
 const lengthOf = ([example]: Duplicates): number =>
   teacherSequence(example).prompt.length + example.response.length;
 
+const responseTokens = (batch: Duplicates[]): number =>
+  sum(batch.map(([{ response }]) => response.length));
+
 /** Attention alone works on the padded rows, and may have this many times the budget's tokens. */
 const MOST_PADDING = 2;
 
@@ -88,9 +91,8 @@ function byPrompt(distinct: Duplicates[], budget: number): Duplicates[][] {
     groupBy(batch, (same) => promptOf(same).join());
   const fits = (batch: Duplicates[]): boolean => {
     const prompts = sum(sharing(batch).map(([same]) => promptOf(same).length));
-    const responses = sum(batch.map(([{ response }]) => response.length));
     const padded = batch.length * maximum(batch.map(lengthOf));
-    return prompts + responses <= budget && padded <= MOST_PADDING * budget;
+    return prompts + responseTokens(batch) <= budget && padded <= MOST_PADDING * budget;
   };
   const batches: Duplicates[][] = [];
   for (const same of sharing(distinct).flat()) {
@@ -101,11 +103,33 @@ function byPrompt(distinct: Duplicates[], budget: number): Duplicates[][] {
   return batches;
 }
 
-/** Each has its part of `job`. */
+/** A prompt that is in two micro-batches costs about this many forward passes more. */
+const PASSES_OF_A_SPLIT_PROMPT = 3;
+
+/**
+ * A micro-batch is spared the forward pass only if all of it was kept from sampling, so the kept
+ * examples go apart. A few of a prompt's stay with its others, where that costs less.
+ */
+function keptAndOthers(
+  distinct: Duplicates[],
+  isKept: (example: Example) => boolean,
+): Duplicates[][] {
+  const apart = new Set(
+    groupBy(distinct, ([{ prompt }]) => prompt.text).flatMap((group) => {
+      const kept = group.filter(([example]) => isKept(example));
+      const splitCost = PASSES_OF_A_SPLIT_PROMPT * group[0][0].prompt.tokens.length;
+      return kept.length === group.length || responseTokens(kept) > splitCost ? kept : [];
+    }),
+  );
+  return groupBy(distinct, (same) => Number(apart.has(same)));
+}
+
+/** Each has its part of `job`. `isKept` tells the examples that need no forward pass. */
 export function microBatches(
   { model, config }: StepContext,
   examples: Example[],
   job: Job,
+  isKept: (example: Example) => boolean,
 ): MicroBatch[] {
   const { budgets, reusesTokens } = model.network;
   const distinct = groupBy(examples, ({ prompt, teacherPrompt, response, advantage }) =>
@@ -113,12 +137,11 @@ export function microBatches(
   );
   // Neighbours of like length need the least padding.
   distinct.sort((a, b) => lengthOf(a) - lengthOf(b));
-  const batches =
+  const batches = keptAndOthers(distinct, isKept).flatMap((part) =>
     reusesTokens && config.microBatchTokens === null
-      ? byPrompt(distinct, budgets.passTokens)
-      : paddedBatches(distinct, lengthOf, config.microBatchTokens ?? budgets.passTokens);
-  const jobs = job.parts(
-    batches.map((batch) => sum(batch.map(([{ response }]) => response.length))),
+      ? byPrompt(part, budgets.passTokens)
+      : paddedBatches(part, lengthOf, config.microBatchTokens ?? budgets.passTokens),
   );
+  const jobs = job.parts(batches.map(responseTokens));
   return batches.map((batch, index) => new MicroBatch(batch, jobs[index]));
 }

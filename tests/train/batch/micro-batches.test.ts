@@ -1,6 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { Job } from '../../../src/common/interrupt.ts';
 import { loadModel } from '../../../src/model/load/load.ts';
 import { resolveConfig } from '../../../src/settings/config.ts';
+import { microBatches } from '../../../src/train/batch/micro-batches.ts';
 import { Trainer } from '../../../src/train/trainer.ts';
 import { bundledFiles } from '../../support/models.ts';
 import { steps, useBundledModel } from '../runs.ts';
@@ -33,4 +35,38 @@ test('a model that reuses tokens keeps a prompt’s rollouts together, and takes
   expect(rows).toBeGreaterThan(6);
   expect((await stepWithin(Math.round(tokens.length / 2))).length).toBeGreaterThan(1);
   expect(await stepWithin(1)).toHaveLength(rows);
+
+  // Past the limit, more room spares more of the forward pass.
+  const sampledTokens = whole.distinct.newTokens.rows;
+  const spared = [];
+  for (const share of [0.5, 0.9]) {
+    const passes = await stepWithin(Math.round(share * sampledTokens));
+    spared.push(passes.flatMap(({ logits }) => logits ?? []).length);
+  }
+  expect(spared[0]).toBeGreaterThan(0);
+  expect(spared[1]).toBeGreaterThan(spared[0]);
+  expect(spared[1]).toBeLessThan(whole.logits.length);
+});
+
+test('kept examples go apart, unless reading their prompt twice would cost more', () => {
+  const network = { budgets: { passTokens: 1000 }, reusesTokens: true };
+  const context = { model: { network }, config: { microBatchTokens: null } };
+  const example = (text, id, length) => ({
+    prompt: { text, tokens: Array(10).fill(text.charCodeAt(0)) },
+    teacherPrompt: null,
+    response: Array(length).fill(id),
+    advantage: 1,
+  });
+  const examples = [
+    ...[example('a', 1, 2), example('a', 2, 2)],
+    ...[example('b', 3, 2), example('b', 4, 2)],
+    ...[example('c', 5, 40), example('c', 6, 40)],
+  ];
+  const batchesWith = (kept) =>
+    microBatches(context, examples, new Job(), ({ response }) => kept.includes(response[0])).map(
+      (batch) => batch.examples.map(({ response }) => response[0]).join(''),
+    );
+  expect(batchesWith([1, 2, 3, 5])).toEqual(['125', '346']);
+  expect(batchesWith([])).toEqual(['123456']);
+  expect(batchesWith([1, 2, 3, 4, 5, 6])).toEqual(['123456']);
 });
