@@ -5,6 +5,7 @@ import { type Comparison, isMet, targetText } from './comparison.ts';
 import { backward } from './suites/backward.ts';
 import { counts } from './suites/counts.ts';
 import { facts, factsPage } from './suites/facts.ts';
+import { kept } from './suites/kept.ts';
 import { kernels } from './suites/kernels.ts';
 import { largeMemory, longRunMemory } from './suites/memory.ts';
 import { longRun, page, toy } from './suites/page.ts';
@@ -19,6 +20,7 @@ const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   step: stepInNode,
   'step-page': stepInChromium,
   trl,
+  kept,
   'rollouts-native': rolloutsInNode,
   rollouts: rolloutsInChromium,
   sanity: largeSanity,

@@ -38,6 +38,14 @@ export async function* facts(): AsyncIterable<Comparison> {
   yield { name: 'A run of the facts preset', ...run, atMost: 8 };
   const scores = lines.map((line) => (JSON.parse(line) as StepMetrics).avgAtK ?? NaN);
   yield gain('Its gain in held-out Avg@k', scores[0], scores[scores.length - 1]);
+  const whole = timedCommand('train', ...flags, '--top-k=none');
+  yield {
+    name: 'The run with --top-k none, over the preset’s',
+    value: whole.value / run.value,
+    unit: 'x',
+    atMost: 1.3,
+    detail: `${whole.value.toFixed(2)} min against ${run.value.toFixed(2)} min`,
+  };
 }
 
 /** Pauses at several depths of each phase of the first step, which begins anew each time. */

@@ -19,10 +19,10 @@ import { BASELINE, type Comparison, requireAgreement, speedUp } from '../compari
 import { pythonPeer } from '../python-peer.ts';
 import { benchTab } from '../tabs.ts';
 
-const ROUNDS = 3;
+export const ROUNDS = 3;
 
 /** Step 0, which also evaluates one answer, is the warm-up. Every round takes step 1 anew. */
-const SETTINGS = {
+export const SETTINGS = {
   task: 'arithmetic',
   feedback: 'solution',
   questionsPerStep: 2,
@@ -34,10 +34,10 @@ const SETTINGS = {
   evalSamples: 1,
 } satisfies Partial<Library.Settings>;
 
-type Step = () => Promise<Library.StepReport>;
+export type Step = () => Promise<Library.StepReport>;
 
 /** It also runs in the page, from its source, so it refers to nothing outside itself. */
-async function warmedUp(
+export async function warmedUp(
   { createTrainer }: typeof Library,
   model: Library.Model,
   settings: Parameters<typeof createTrainer>[1],
@@ -85,7 +85,7 @@ async function inChromium(root: string): Promise<{ step: Step } & AsyncDisposabl
 }
 
 /** The speed-up of each side over the last. All must sample the same text, and find the same loss. */
-async function overBaseline(sides: { step: Step }[]): Promise<ReturnType<typeof speedUp>[]> {
+export async function overBaseline(sides: { step: Step }[]): Promise<ReturnType<typeof speedUp>[]> {
   const reports = sides.map((): Library.StepReport[] => []);
   const jobs = sides.map(
     ({ step }, side) =>
