@@ -8,6 +8,8 @@ Object.assign(process.env, lavapipeEnvironment());
 /** ONNX Runtime picks its shaders by what the adapter says of itself. */
 const VENDORS = ['intel', 'amd', 'nvidia', 'apple'];
 
+const REAL_WEIGHTS = 'tests/real/on-lavapipe.test.ts';
+
 // The WebGPU tests again, in Node through Dawn, on a second driver.
 export default defineConfig(({ mode }) => {
   const project = (vendor: string, include: string[]) => ({
@@ -27,7 +29,7 @@ export default defineConfig(({ mode }) => {
     test: {
       maxWorkers: 2,
       projects: [
-        project('mesa', ['tests/**/*.{webgpu,backends}.test.ts']),
+        project('mesa', ['tests/**/*.{webgpu,backends}.test.ts', ...(mode === 'real' ? [REAL_WEIGHTS] : [])]),
         ...VENDORS.map((vendor) => project(vendor, ['tests/model/exports.backends.test.ts'])),
       ],
     },
