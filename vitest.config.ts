@@ -44,7 +44,7 @@ export default defineConfig(({ mode }) => ({
           env: { CHROMIUM_PATH: findChromium() ?? '' },
           include: ['tests/**/*.test.{ts,tsx}'],
           exclude: [
-            'tests/**/*.webgpu.test.ts',
+            'tests/**/*.{webgpu,lavapipe}.test.ts',
             'tests/e2e/**',
             'tests/real/**',
             ...(mode === 'quick' ? NOT_QUICK : []),

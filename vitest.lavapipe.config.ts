@@ -29,7 +29,10 @@ export default defineConfig(({ mode }) => {
     test: {
       maxWorkers: 2,
       projects: [
-        project('mesa', ['tests/**/*.{webgpu,backends}.test.ts', ...(mode === 'real' ? [REAL_WEIGHTS] : [])]),
+        project('mesa', [
+          'tests/**/*.{webgpu,backends,lavapipe}.test.ts',
+          ...(mode === 'real' ? [REAL_WEIGHTS] : []),
+        ]),
         ...VENDORS.map((vendor) => project(vendor, ['tests/model/exports.backends.test.ts'])),
       ],
     },

@@ -85,11 +85,11 @@ export async function decodeAhead(
       const hasThinned = rows.length > FEW_ROWS && 2 * running.length <= rows.length;
       if (!recorded || (hasThinned && isWorthRecording)) {
         await recorded?.release();
+        recorded = undefined;
         decoding.cache.keepRows(running.map(({ row }) => row));
         rows = running;
         rows.forEach((sample, row) => (sample.row = row));
-        const session = isWorthRecording && network.recordedSession(rows.length);
-        recorded = session ? new RecordedDecoding(network, session) : undefined;
+        if (isWorthRecording) recorded = RecordedDecoding.of(network, rows.length);
       }
       const count = Math.min(Math.ceil(written / 2), MOST_AHEAD, left);
       const tokens = await drawAhead({ network, gpu, recorded }, decoding, rows, {

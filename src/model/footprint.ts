@@ -4,19 +4,15 @@ import { maximum, sum } from '../common/lists.ts';
 import { type Graph, intAttribute } from '../onnx/format/graph.ts';
 import type { TrainingPlan } from '../onnx/plan.ts';
 import { floatWeightBytes, savedBytesOf } from '../onnx/strategy.ts';
-import { type Budgets, cacheBytesOf, passBytesOf } from './budgets.ts';
+import { type Budgets, cacheBytesOf, cacheTokensWith, passBytesOf } from './budgets.ts';
 import type { DecoderInputs } from './decoder-inputs.ts';
 
-/** Student, teacher and moments, before and after a step; the bound adapters; the latest steps'. */
-const ADAPTER_COPIES = 20;
+/** Student, teacher and moments; the gradient; the bound adapters; the latest step's. */
+const ADAPTER_COPIES = 12;
 /** Of the student, the teacher and the reference, and the gradient. */
 const LOGIT_COPIES = 4;
-/**
- * These two include what the runtime rounds up and keeps for reuse. They were fitted to the buffers
- * that `npm run bench -- counts` counts.
- */
-const PASS_SLACK = 1.25;
-const ATTENTION_COPIES = 5;
+/** Of one layer's attention scores, as `npm run bench -- counts` counts them. */
+const ATTENTION_COPIES = 6;
 
 /** Plain data, so that the page can estimate for any settings. Sizes are in bytes. */
 export interface Footprint extends Budgets {
@@ -71,17 +67,21 @@ export interface RunSize {
   /** In a step. */
   rollouts: number;
   rank: number;
+  /** The user's limit on the tokens of a pass. */
+  passTokens?: number | null;
 }
 
 /** The peak, in bytes. A batch is split to fit its budget, but one sequence never is. */
-export function peakBytes(footprint: Footprint, { tokens, rollouts, rank }: RunSize): number {
+export function peakBytes(footprint: Footprint, size: RunSize): number {
+  const { tokens, rollouts, rank } = size;
+  const passTokens = size.passTokens ?? footprint.passTokens;
   const { weights, adapterPerRank, cachePerToken, passPerToken, logitsPerRow, heads } = footprint;
   const together = (budget: number): number =>
     tokens * Math.min(rollouts, Math.max(1, Math.floor(budget / tokens)));
-  const sampling = together(footprint.cacheTokens) * cachePerToken;
+  const sampling = together(cacheTokensWith(footprint, size.passTokens)) * cachePerToken;
   // A token of a pass has a row of scores, [heads, tokens], in one layer at a time.
-  const perToken = PASS_SLACK * passPerToken + ATTENTION_COPIES * 4 * heads * tokens;
-  const learning = together(footprint.passTokens) * perToken;
+  const perToken = passPerToken + ATTENTION_COPIES * 4 * heads * tokens;
+  const learning = together(passTokens) * perToken;
   const logits = LOGIT_COPIES * logitsPerRow * Math.min(footprint.logitRows, tokens * rollouts);
   const kept = together(footprint.passTokens) * footprint.keptPerToken;
   const adapters = ADAPTER_COPIES * adapterPerRank * rank;
@@ -96,10 +96,12 @@ export function runSizeOf(settings: {
   questionsPerStep: number;
   rolloutsPerQuestion: number;
   loraRank: number;
+  microBatchTokens: number | null;
 }): RunSize {
   return {
     tokens: USUAL_PROMPT_TOKENS + settings.maxResponseTokens,
     rollouts: settings.questionsPerStep * settings.rolloutsPerQuestion,
     rank: settings.loraRank,
+    passTokens: settings.microBatchTokens,
   };
 }

@@ -79,8 +79,8 @@ export class Network {
   readonly budgets: Budgets;
   readonly footprint: Footprint;
   readonly head: Head;
-  /** Set once recorded decoding has failed on this device. It is not tried again. */
-  whyNotRecorded?: string;
+  /** What recorded decoding has shown on this device. After a fault it is not tried again. */
+  readonly recording: { fault?: string; checkedRows: Set<number> } = { checkedRows: new Set() };
   private readonly saved: string[];
   /** What the forward graphs read, from one another too. */
   private readonly passedOn: Set<string>;
@@ -183,7 +183,7 @@ export class Network {
       this.cacheUpdate === 'in-place' &&
       inputs.states.length === 0 &&
       !this.passedOn.has('attention_mask');
-    if (!runtime.gpu || !this.feedsBackOn || !source || !isFixed || this.whyNotRecorded)
+    if (!runtime.gpu || !this.feedsBackOn || !source || !isFixed || this.recording.fault)
       return undefined;
     const dims = { [SELECTED_HIDDEN]: [rows, width] };
     return new RecordedSession(

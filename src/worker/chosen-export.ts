@@ -9,6 +9,7 @@ import {
 import type { Quantisation } from '../model/runtime/placement.ts';
 
 export interface ChosenExport {
+  runsOn: Device['runsOn'];
   /** Set for safetensors: what `quantise` comes to on this device. */
   quantisation?: Quantisation;
   memoryBytes: number;
@@ -21,8 +22,10 @@ export const isClearlyLess = (bytes: number, than: number): boolean => bytes <= 
 
 export function describeChoice(chosen: Variant, found: Candidate[], device: Device): ChosenExport {
   const { checkpoint, precision, memoryBytes } = chosen;
+  const { runsOn } = device;
   if (checkpoint) {
     return {
+      runsOn,
       memoryBytes,
       quantisation: precision === 'q8' || precision === 'q4' ? precision : 'none',
     };
@@ -41,5 +44,5 @@ export function describeChoice(chosen: Variant, found: Candidate[], device: Devi
     memoryBytes: best.memoryBytes,
     missingBytes: missingBytes(best),
   };
-  return { memoryBytes, smaller };
+  return { runsOn, memoryBytes, smaller };
 }

@@ -87,6 +87,51 @@ test('without the package, auto says that it uses wasm, and native fails', () =>
   });
 });
 
+/** Runs the command, and any process that it starts, as if Dawn had found this adapter. */
+function withAdapter(info, ...args) {
+  const folder = scratchFolder();
+  const files = {
+    'dawn.mjs': `export const globals = {}, create = () => ({ requestAdapter: async () => (${JSON.stringify(info && { info })}) });`,
+    'hooks.mjs': `export const resolve = (name, context, next) => next(name === 'webgpu' ? new URL('dawn.mjs', import.meta.url).href : name, context);`,
+    'swap.mjs': `import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);`,
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  const command = [
+    '--import',
+    join(folder, 'swap.mjs'),
+    CLI,
+    'train',
+    ...SMALL,
+    '--steps=0',
+    ...args,
+  ];
+  return spawnSync(process.execPath, command, { encoding: 'utf8' });
+}
+
+test('an idle GPU is pointed out, unless it is software or the user has chosen', () => {
+  const card = { vendor: 'nvidia', architecture: 'ampere', isFallbackAdapter: false };
+  const model = ['--model', checkpoint()];
+  expect(withAdapter(card, ...model).stderr).toMatch(/not using.*nvidia ampere.*--runtime webgpu/);
+  for (const { status, stderr } of [
+    withAdapter({ vendor: 'mesa', isFallbackAdapter: true }, ...model),
+    withAdapter(null, ...model),
+    withAdapter(card, ...model, '--runtime=native'),
+    withAdapter(card),
+  ]) {
+    expect(stderr).not.toMatch(/--runtime webgpu/);
+    expect(status).toBe(0);
+  }
+});
+
+test('webgpu fails without an adapter, and beside the back end cpu', async () => {
+  expect(withAdapter(null, '--runtime=webgpu')).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringMatching(/found no adapter/),
+  });
+  await expectRefusal(['train', '--runtime=webgpu', '--backend=cpu'], /back end cpu forbids/);
+});
+
 test('a quantised run is exported, and the export starts with the run’s last score', async () => {
   const out = scratchFolder();
   const flags = ['--eval-questions=16', '--eval-samples=4', '--json'];

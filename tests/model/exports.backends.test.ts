@@ -31,7 +31,13 @@ const whole = isBrief
     ];
 
 /** Splits these models as Qwen3-0.6B is split: a stage a block, and more chunks than a kernel binds. */
-const SPLIT = { chunkBytes: 1536, weightsPerStage: 1, largestMerged: 0, spareBytes: 0 };
+const SPLIT = {
+  chunkBytes: 1536,
+  largestBufferBytes: 1536,
+  weightsPerStage: 1,
+  largestMerged: 0,
+  spareBytes: 0,
+};
 /** As SmolLM2 is on a CPU: its weights stay dequantised, and its projections are saved. */
 const FOR_SPEED = { ...SPLIT, chunkBytes: 256, spareBytes: Infinity };
 const forSpeed = onWebGpu

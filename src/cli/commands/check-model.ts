@@ -26,6 +26,7 @@ interface ModelCheck {
   /** By the tokens of a sequence, with 8 rollouts a step and an adapter of rank 8. */
   estimatedMemoryByTokens: Record<string, number>;
   backend: string;
+  strategy: string;
   notes: string[];
 }
 
@@ -56,6 +57,8 @@ async function check(files: ModelFiles, options: OpenOptions): Promise<ModelChec
     );
   }
   if ('skipped' in checks.cut) notes.push(`Logits were not compared. ${checks.cut.skipped}`);
+  if (network.recording.fault)
+    notes.push(`Decoding cannot be replayed. ${network.recording.fault}`);
   const peaks = LENGTHS.map((tokens) =>
     Math.round(peakBytes(network.footprint, { tokens, rollouts: 8, rank: 8 })),
   );
@@ -68,6 +71,7 @@ async function check(files: ModelFiles, options: OpenOptions): Promise<ModelChec
     estimatedMemoryBytes: peaks[0],
     estimatedMemoryByTokens: Object.fromEntries(LENGTHS.map((tokens, i) => [tokens, peaks[i]])),
     backend: runtime.devices.model,
+    strategy: network.strategy.name,
     notes,
   };
 }
@@ -75,6 +79,7 @@ async function check(files: ModelFiles, options: OpenOptions): Promise<ModelChec
 function inWords(result: ModelCheck): string {
   return labelledLines({
     Trainable: `yes (checked on ${result.backend})`,
+    'Execution strategy': result.strategy,
     'Logits against the untouched export': result.logitError?.toExponential(1) ?? 'not compared',
     'Gradient against finite differences': result.gradientError.toExponential(1),
     'Adapted projections': String(result.projections),

@@ -60,12 +60,12 @@ export interface DeviceChecks {
 
 /** A fault here costs only speed: the network then decodes by ordinary passes. */
 async function checkRecording(network: Network): Promise<DeviceChecks['recording']> {
-  const session = network.recordedSession(DECODED_ROWS);
-  if (!session) return undefined;
-  const recorded = new RecordedDecoding(network, session);
+  const recorded = RecordedDecoding.of(network, DECODED_ROWS);
+  if (!recorded) return undefined;
+  const { recording } = network;
   const error = await decodingError(network, recorded).finally(() => recorded.release());
-  if (!(error <= TOLERANCE)) network.whyNotRecorded ??= `It is wrong by ${inPercent(error)}.`;
-  return network.whyNotRecorded ? { fault: network.whyNotRecorded } : { error };
+  if (!(error <= TOLERANCE)) recording.fault ??= `It is wrong by ${inPercent(error)}.`;
+  return recording.fault ? { fault: recording.fault } : { error };
 }
 
 export async function checkDevice(

@@ -70,7 +70,7 @@ function smallerExport({ chosen }: Shortage): SmallerChoice | null {
 function smallerModel({ chosen }: Shortage): SmallerChoice | null {
   if (!chosen) return null;
   const next = PINNED_MODELS.filter((pin) => isSafetensors(pinnedAddress(pin)))
-    .map((pin) => ({ pin, ...choosePrecision(pin.counts, 'q4', { runsOn: 'wasm' }) }))
+    .map((pin) => ({ pin, ...choosePrecision(pin.counts, 'q4', { runsOn: chosen.runsOn }) }))
     .filter(({ memoryBytes }) => isClearlyLess(memoryBytes, chosen.memoryBytes))
     .toSorted((a, b) => a.memoryBytes - b.memoryBytes)
     .at(-1);

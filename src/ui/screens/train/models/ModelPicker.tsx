@@ -36,9 +36,8 @@ function Caption({ model }: { model: string }): ReactNode {
       : 'Not loaded yet.';
   }
   const { checks, quantisation, footprint } = status;
-  const passTokens = config.microBatchTokens ?? footprint.passTokens;
   return [
-    `Loaded; training takes about ${gibibytes(peakBytes({ ...footprint, passTokens }, size))} at ${size.tokens} tokens a sequence.`,
+    `Loaded; training takes about ${gibibytes(peakBytes(footprint, size))} at ${size.tokens} tokens a sequence.`,
     quantisation
       ? `Its graph was built here, ${quantisation === 'none' ? 'in float32' : `with ${quantisation} weights`}.`
       : inWords(checks.cut, 'the untouched export’s'),
