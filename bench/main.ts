@@ -5,6 +5,7 @@ import { type Comparison, isMet, targetText } from './comparison.ts';
 import { backward } from './suites/backward.ts';
 import { counts } from './suites/counts.ts';
 import { facts, factsPage } from './suites/facts.ts';
+import { gpuMemory, gpuStep } from './suites/gpu.ts';
 import { kept } from './suites/kept.ts';
 import { kernels } from './suites/kernels.ts';
 import { largeMemory, longRunMemory } from './suites/memory.ts';
@@ -34,6 +35,8 @@ const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   'sweep-page': sweepPage,
   scaling,
   counts,
+  'gpu-memory': gpuMemory,
+  'gpu-step': gpuStep,
   backward,
   memory: largeMemory,
   'long-run': longRun,

@@ -19,9 +19,8 @@ standIn();
 export let model: LanguageModel;
 
 /** The stand-in computes nothing, so the load refuses it. The network is taken just before that. */
-export async function open(folder: string, graphPath: string): Promise<{ notes: string[] }> {
+export async function open(folder: string, graphPath: string): Promise<void> {
   const files = { ...urlFiles(`/real/${folder}/`), graphPath };
-  const notes: string[] = [];
   const openNetwork = Network.open.bind(Network);
   let network: Network | undefined;
   Network.open = async (...args) => {
@@ -29,15 +28,12 @@ export async function open(folder: string, graphPath: string): Promise<{ notes: 
     if (args[0].gpu) network = Object.assign(opened, { release: () => Promise.resolve() });
     return opened;
   };
-  await loadModel(files, { placement: 'webgpu', onNote: (note) => notes.push(note) }).catch(
-    (error: unknown) => {
-      if (!network) throw error;
-    },
-  );
+  await loadModel(files, { placement: 'webgpu' }).catch((error: unknown) => {
+    if (!network) throw error;
+  });
   const tokenizer = await readTokenizer(files, []);
   const objectiveBackend = network?.backend;
   model = { network, tokenizer, objectiveBackend, contextLength: 4096 } as LanguageModel;
-  return { notes };
 }
 
 export interface StepSize {

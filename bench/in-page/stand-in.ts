@@ -3,6 +3,8 @@
 
 export type Counts = Record<string, number>;
 
+export const FEWEST_WORKGROUPS = 'fewest workgroups of a quantised product';
+
 export const buffers = { bytes: 0, peakBytes: 0 };
 const totals: Counts = {};
 /** Of each dispatch of a shader that reads quantised weights. */
@@ -101,6 +103,6 @@ export function counter(): () => Counts {
     ...Object.fromEntries(
       Object.entries(totals).map(([name, total]) => [name, total - (before[name] ?? 0)]),
     ),
-    'fewest workgroups of a quantised product': Math.min(...workgroups),
+    [FEWEST_WORKGROUPS]: workgroups.reduce((a, b) => Math.min(a, b), Infinity),
   });
 }
