@@ -17,7 +17,7 @@ import { onDistinctTokens } from './passes/distinct-tokens.ts';
 import { forFewRows } from './passes/few-rows.ts';
 import { forwardGraphs } from './passes/forward.ts';
 import { foldLoraScale, fuseLora } from './passes/fuse-lora.ts';
-import { withFusedRotation } from './passes/fuse-rotation.ts';
+import { withFusedAttention } from './passes/fuse-attention.ts';
 import { withGivenLengths } from './passes/given-lengths.ts';
 import { insertLora, type LoraSite } from './passes/lora.ts';
 import { normalise } from './passes/normalise.ts';
@@ -77,7 +77,7 @@ function sizeOf({ trunk, width, vocabulary }: CutModel, { constants }: Graph): M
 type ForwardPlan = Pick<TrainingPlan, 'forward' | 'variants'>;
 
 function byKindOfPass(plain: Graph, saved: string[]): ForwardPlan {
-  const trunk = withGivenLengths(withFusedRotation(plain));
+  const trunk = withGivenLengths(withFusedAttention(plain));
   const caching = subgraph(
     trunk,
     trunk.outputs.filter((name) => !saved.includes(name)),

@@ -48,11 +48,21 @@ test('replayed tokens are the host’s, with few readbacks and no buffer left ov
   expect(bindGroups.mock.calls.length).toBeLessThan((direct + indirect) / 2);
 });
 
+test('a recording leaves no buffer in the runtime', async () => {
+  await sample(3);
+  const made = vi.spyOn(fixture.runtime.gpu.device, 'createBuffer');
+  const destroyed = vi.spyOn(GPUBuffer.prototype, 'destroy');
+  await sample(3);
+  const gone = new Set(destroyed.mock.contexts);
+  expect(made.mock.results.length).toBeGreaterThan(0);
+  expect(made.mock.results.filter(({ value }) => !gone.has(value))).toHaveLength(0);
+});
+
 test('responses end where the host’s do, also when the rows are recorded again without those that ended', async () => {
   const ends = [3, 9, 14, 15, 26, 35, 41, 53, 58, 67];
-  const expected = await byTheHost(36, ends);
+  const expected = await byTheHost(72, ends);
   const recordings = vi.spyOn(fixture.network, 'recordedSession');
-  expect(await sample(36, ends)).toEqual(expected);
+  expect(await sample(72, ends)).toEqual(expected);
   expect(new Set(expected.map(({ length }) => length)).size).toBeGreaterThan(8);
   expect(recordings.mock.calls.length).toBeGreaterThan(1);
   expect(fixture.network.recording.fault).toBeUndefined();

@@ -119,8 +119,8 @@ describe.each(RUNTIMES.flatMap((runtime) => CASES.map((each) => [runtime, ...eac
       if (!onWebGpu) return;
       expect(device.error).toBeLessThan(1e-4);
       expect(decoding.error).toBeLessThan(1e-4);
-      // Plain attention and convolutions' states change a shape with each token.
-      if (/optimum|lfm2/.test(name)) expect(recording).toBeUndefined();
+      // A cache that grows, a convolution's state and a bias change a shape with each token.
+      if (/optimum|mha|lfm2|window-in-bias/.test(name)) expect(recording).toBeUndefined();
       else expect(recording).toEqual({ error: expect.closeTo(0, 4) });
       expect(gradient.error).toBeLessThan(3e-3);
     });

@@ -14,7 +14,8 @@ test('each matrix is uploaded once, though many graphs read it, and is freed wit
   onTestFinished(() => uploads.mockRestore());
   const { network } = await openFixture('llama-float32', { weightsPerStage: 1, largestMerged: 0 });
   const { sites, width, vocabulary } = network;
-  const sizes = uploads.mock.calls.map(([, bytes]) => bytes.length);
+  const isMatrix = (size) => size > 4 * Math.max(...sites.map(({ outputWidth }) => outputWidth));
+  const sizes = uploads.mock.calls.map(([, { length }]) => length).filter(isMatrix);
   const matrices = sites.map(({ inputWidth, outputWidth }) => 4 * inputWidth * outputWidth);
   // The others are the embedding, the head, and two rotary tables.
   expect(sizes).toHaveLength(matrices.length + 4);

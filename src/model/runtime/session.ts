@@ -62,12 +62,8 @@ export interface SessionOptions {
   records?: boolean;
 }
 
-const RECORDING = {
-  // Not the option `enableGraphCapture`, whose JavaScript fails on outputs that are written in place.
-  'ep.webgpuexecutionprovider.enableGraphCapture': '1',
-  // With known shapes it removes a reshape that the fusion of attention's norms relies on.
-  'optimization.disable_specified_optimizers': 'ReshapeFusion',
-};
+/** Not the option `enableGraphCapture`, whose JavaScript fails on outputs that are written in place. */
+const RECORDING = { 'ep.webgpuexecutionprovider.enableGraphCapture': '1' };
 
 function providerOptions(
   { devices, gpu }: Runtime,

@@ -1,10 +1,11 @@
 // ONNX Runtime's sessions share no constants, and a model is dozens of sessions. So on WebGPU its
-// weights are inputs of the graphs, and each is one buffer of ours.
+// weights are inputs of the graphs, and each is one buffer of ours. That goes for the small ones too: the
+// runtime never frees the constants of a session that is released, and each recording is a session.
 import type { Floats } from '../../backend/backend.ts';
 import type { WebGpuBackend } from '../../backend/webgpu.ts';
 import { type Releasable, releaseAll } from '../../common/scope.ts';
 import type { Graph } from '../../onnx/format/graph.ts';
-import { DataType } from '../../onnx/format/tensor.ts';
+import { DataType, elementCount } from '../../onnx/format/tensor.ts';
 import type { DeviceValue } from './session.ts';
 
 const TYPES: Partial<Record<DataType, DeviceValue['type']>> = {
@@ -13,13 +14,6 @@ const TYPES: Partial<Record<DataType, DeviceValue['type']>> = {
   [DataType.UINT4]: 'uint4',
   [DataType.INT4]: 'int4',
 };
-
-/** They read a model's matrices and tables. Other constants are small, and each input takes time to bind. */
-const READERS = new Set(
-  'MatMul Gemm MatMulNBits DequantizeLinear Gather GatherBlockQuantized RotaryEmbedding GroupQueryAttention'.split(
-    ' ',
-  ),
-);
 
 /** A graph without its weights, and what to feed it in their place. */
 export interface WeightlessGraph {
@@ -35,13 +29,13 @@ export class SharedWeights implements Releasable {
   constructor(private readonly gpu: WebGpuBackend) {}
 
   async takeFrom(graph: Graph): Promise<WeightlessGraph> {
-    const read = new Set(graph.nodes.flatMap(({ op, inputs }) => (READERS.has(op) ? inputs : [])));
     const [constants, types] = [new Map(graph.constants), new Map(graph.types)];
     const weights: WeightlessGraph['weights'] = {};
     for (const [name, tensor] of graph.constants) {
       const { dims, bytes } = tensor;
       const type = TYPES[tensor.type];
-      if (type && read.has(name) && bytes.length > 4) {
+      // Scalars and shapes stay, since the runtime fuses and folds by them.
+      if (type && elementCount(dims) > 1) {
         weights[name] = { data: await this.bufferOf(bytes), dims, type };
         constants.delete(name);
         types.set(name, { type: tensor.type, dims });

@@ -13,8 +13,8 @@ import { DataType, int64Tensor } from '../format/tensor.ts';
 export const MASKED = -1e30;
 
 export const BIAS_INPUT = 10;
-const QUERY_NORM = 14;
-const KEY_NORM = 15;
+export const QUERY_NORM = 14;
+export const KEY_NORM = 15;
 
 export function headCounts(node: Node): { heads: number; kvHeads: number } {
   const heads = intAttribute(node, 'num_heads', 0);
