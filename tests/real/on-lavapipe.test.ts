@@ -10,38 +10,57 @@ import { Trainer } from '../../src/train/trainer.ts';
 import { beforeUpdates, steps } from '../train/runs.ts';
 import { checkpointFolder } from './workshop.ts';
 
-const HOURS = 3_600_000;
+const HOUR = 3_600_000;
+/** The preset's eight questions a step take lavapipe a quarter of an hour for each precision. */
+const SETTINGS = { ...FACTS_SETTINGS, questionsPerStep: 2, seed: 1 };
+
+async function open(settings) {
+  const config = resolveConfig({ ...SETTINGS, ...settings });
+  const model = await withModelFiles(config, loadModel);
+  onTestFinished(() => model.release());
+  expect(model.devices.model).toBe(settings.runtime);
+  return { model, config };
+}
 
 test.each(['none', 'q4'])(
   'SmolLM2-135M with quantise %s passes every check, and takes wasm’s three steps',
-  { timeout: 2 * HOURS },
+  { timeout: HOUR },
   async (quantise) => {
     const model = checkpointFolder(SMOLLM2_135M);
-    let backend, gradients;
-    beforeUpdates(async (_, gradient) => gradients.push((await backend.download(gradient)).slice()));
-    const runOn = async (runtime) => {
-      const config = resolveConfig({ ...FACTS_SETTINGS, seed: 1, model, quantise, runtime });
-      const loaded = await withModelFiles(config, loadModel);
-      onTestFinished(() => loaded.release());
-      expect(loaded.devices.model).toBe(runtime);
-      [backend, gradients] = [loaded.network.backend, []];
-      return { checks: loaded.checks, reports: await steps(new Trainer(loaded, config), 3), gradients };
-    };
-    const [expected, actual] = [await runOn('wasm'), await runOn('webgpu')];
-
+    const wasm = await open({ model, quantise, runtime: 'wasm' });
+    const gpu = await open({ model, quantise, runtime: 'webgpu' });
     const made = { error: expect.any(Number) };
-    expect(expected.checks).toEqual({ cut: made });
-    expect(actual.checks).toEqual({ cut: made, device: made, decoding: made, recording: made, gradient: made });
-    const errors = actual.reports.map(({ metrics }, step) => ({
-      loss: Math.abs(metrics.loss / expected.reports[step].metrics.loss - 1),
-      gradient: relativeError(actual.gradients[step], expected.gradients[step]),
-    }));
-    console.log(quantise, actual.checks, errors);
-    const said = ({ reports }) => reports.map(({ rollouts }) => rollouts.map(({ response }) => response));
-    expect(said(actual)).toEqual(said(expected));
-    for (const { loss, gradient } of errors) {
-      expect(loss).toBeLessThan(1e-3);
-      expect(gradient).toBeLessThan(1e-3);
+    console.log(quantise, gpu.model.checks);
+    expect(wasm.model.checks).toEqual({ cut: made });
+    expect(gpu.model.checks).toEqual({
+      cut: made,
+      device: made,
+      decoding: made,
+      recording: made,
+      gradient: made,
+    });
+
+    let backend, gradient;
+    beforeUpdates(async (_, given) => (gradient = (await backend.download(given)).slice()));
+    const stepOf = async (trainer, side) => {
+      backend = side.model.network.backend;
+      const [{ metrics, rollouts }] = await steps(trainer);
+      return { loss: metrics.loss, gradient, said: rollouts.map(({ response }) => response) };
+    };
+    const trainer = new Trainer(gpu.model, gpu.config);
+    for (let step = 0; step < 3; step++) {
+      // Each step starts from the GPU's state on both sides. AdamW turns the rounding of a gradient
+      // near zero into a whole step of that parameter, so two free runs soon have different adapters.
+      const twin = new Trainer(wasm.model, wasm.config, undefined, await trainer.checkpoint());
+      const [expected, actual] = [await stepOf(twin, wasm), await stepOf(trainer, gpu)];
+      const errors = {
+        loss: Math.abs(actual.loss / expected.loss - 1),
+        gradient: relativeError(actual.gradient, expected.gradient),
+      };
+      console.log(quantise, step, errors);
+      expect(actual.said).toEqual(expected.said);
+      expect(errors.loss).toBeLessThan(1e-3);
+      expect(errors.gradient).toBeLessThan(1e-3);
     }
   },
 );
