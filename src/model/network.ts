@@ -4,12 +4,10 @@ import type { WebGpuBackend } from '../backend/webgpu.ts';
 import type { Job } from '../common/interrupt.ts';
 import { type Releasable, scoped } from '../common/scope.ts';
 import { GRADIENT_ROWS, HIDDEN_GRADIENT } from '../onnx/autodiff/backward.ts';
-import type { Graph } from '../onnx/format/graph.ts';
 import { LEFT_PADDED_COLUMNS } from '../onnx/passes/attention-bias.ts';
 import type { CacheUpdate } from '../onnx/passes/cache-updates.ts';
 import { EMBEDDINGS } from '../onnx/passes/cut.ts';
 import { TOKEN_OF_SLOT } from '../onnx/passes/distinct-tokens.ts';
-import { FEW_ROWS } from '../onnx/passes/few-rows.ts';
 import type { LoraSite } from '../onnx/passes/lora.ts';
 import { SELECTED_HIDDEN, type TrainingPlan } from '../onnx/plan.ts';
 import type { Strategy } from '../onnx/strategy.ts';
@@ -18,18 +16,13 @@ import { type Budgets, budgetsFor } from './budgets.ts';
 import { type KeyValueCache, withoutCache } from './cache.ts';
 import type { DecoderInputs, TokenBlock } from './decoder-inputs.ts';
 import { type Footprint, footprintOf } from './footprint.ts';
+import { Graphs } from './graphs.ts';
 import { Head } from './head.ts';
 import { withPaddingFirst } from './left-padding.ts';
-import { type GraphLoader, graphLoader, type LoadedGraph } from './runtime/graph-loader.ts';
+import { graphLoader } from './runtime/graph-loader.ts';
 import { RecordedSession } from './runtime/recorded-session.ts';
 import type { Runtime } from './runtime/runtime.ts';
-import {
-  type Feeds,
-  type FloatValue,
-  releaseValues,
-  type Runnable,
-  type SessionOptions,
-} from './runtime/session.ts';
+import { type Feeds, type FloatValue, releaseValues, type Runnable } from './runtime/session.ts';
 import { SampledActivations } from './sampled-activations.ts';
 import { type DistinctTokens, distinctTokens } from './shared-prefixes.ts';
 import { blockFeeds, idsOnDevice } from './trunk-feeds.ts';
@@ -61,14 +54,6 @@ export interface TrunkPass extends Releasable {
   logits?: Float32Array[];
 }
 
-interface BackwardSession {
-  session: Runnable;
-  adapterGradient: string;
-  firstSite: number;
-}
-
-type Variant = keyof TrainingPlan['variants'];
-
 export class Network {
   readonly backend: Backend;
   readonly width: number;
@@ -87,18 +72,13 @@ export class Network {
   private readonly sharesPrefixes: boolean;
   /** Whether the trunk needs more of the tokens than their embeddings and their shape. */
   private readonly readsIds: boolean;
-  private readonly headSessions: Runnable[] = [];
-  private readonly backwardSessions: BackwardSession[] = [];
-  private readonly forwardSessions: LoadedGraph[] = [];
-  private readonly variants = new Map<Variant, LoadedGraph>();
-  private fusionSession?: Runnable;
 
   /** Keeps no reference to the plan, which holds every weight. */
   private constructor(
     private readonly runtime: Runtime,
     plan: TrainingPlan,
     readonly inputs: DecoderInputs,
-    private readonly loader: GraphLoader,
+    private readonly graphs: Graphs,
   ) {
     this.backend = runtime.backend;
     this.width = plan.width;
@@ -109,7 +89,7 @@ export class Network {
     this.budgets = budgetsFor(plan, inputs);
     this.footprint = footprintOf(plan, inputs, this.budgets);
     this.head = new Head(
-      this.headSessions,
+      graphs.head,
       plan.head.embeddingChunks,
       plan.width,
       plan.vocabulary,
@@ -131,38 +111,7 @@ export class Network {
     job?: Job,
     loader = graphLoader(runtime, plan.strategy.weights),
   ): Promise<Network> {
-    const network = new Network(runtime, plan, inputs, loader);
-    const { head, forward, fusion, backward, strategy } = plan;
-    const variants = Object.entries(plan.variants).filter(([, graph]) => graph);
-    const graphs = head.graphs.length + forward.length + backward.length + variants.length;
-    let opened = 0;
-    const open = async (
-      graph: Graph,
-      label: string,
-      options?: SessionOptions,
-    ): Promise<LoadedGraph> => {
-      await job?.reach(opened++ / graphs);
-      return loader.open(graph, label, options);
-    };
-    try {
-      for (const { graph, packsWeights } of head.graphs) {
-        network.headSessions.push(await open(graph, 'the head', { packsWeights }));
-      }
-      for (const graph of forward) network.forwardSessions.push(await open(graph, 'the model'));
-      for (const [name, graph] of variants) {
-        network.variants.set(name as Variant, await open(graph, 'the model'));
-      }
-      for (const { graph, ...stage } of backward) {
-        const options = { optimises: strategy.optimisesBackward };
-        const session = await open(graph, 'the backward pass', options);
-        network.backwardSessions.push({ ...stage, session });
-      }
-      if (fusion) network.fusionSession = await open(fusion, 'the adapter');
-      return network;
-    } catch (error) {
-      await network.release();
-      throw error;
-    }
+    return new Network(runtime, plan, inputs, await Graphs.open(plan, loader, job));
   }
 
   /** Whether memory is spent so that no token is computed twice with one adapter. */
@@ -178,7 +127,7 @@ export class Network {
   /** For decoding `rows` with one adapter and one cache. Undefined where a shape changes with each token. */
   recordedSession(rows: number): RecordedSession | undefined {
     const { runtime, inputs, width } = this;
-    const source = this.graphsFor(rows, { hasCache: true })[0].source;
+    const source = this.graphs.forwardFor(rows, { hasCache: true })[0].source;
     const isFixed =
       this.cacheUpdate === 'in-place' &&
       inputs.states.length === 0 &&
@@ -208,8 +157,8 @@ export class Network {
       : request;
     const sessions = request.session
       ? [request.session]
-      : this.graphsFor(block.tokens.length, { hasCache: cache !== undefined, keep });
-    if (this.fusionSession) adapter.fused ??= await this.fusionSession.run(adapter.feeds);
+      : this.graphs.forwardFor(block.tokens.length, { hasCache: cache !== undefined, keep });
+    if (this.graphs.fusion) adapter.fused ??= await this.graphs.fusion.run(adapter.feeds);
     const held: Record<string, FloatValue> = {};
     const release = (): void => releaseValues(held);
     const distinct = this.sharesPrefixes ? distinctTokens(block) : undefined;
@@ -276,37 +225,22 @@ export class Network {
     const inFlight: Record<string, FloatValue> = {};
     await scoped(async (own) => {
       own({ release: () => releaseValues(inFlight) });
-      for (const [index, stage] of this.backwardSessions.entries()) {
+      for (const [index, stage] of this.graphs.backward.entries()) {
         Object.assign(inFlight, await stage.session.run([inFlight, seeds, pass.values]));
         const offset = adapter.layout.offsets[stage.firstSite];
         this.backend.accumulate(total, inFlight[stage.adapterGradient].data, offset);
-        const later = this.backwardSessions.slice(index + 1);
+        const later = this.graphs.backward.slice(index + 1);
         for (const name of Object.keys(inFlight)) {
           if (later.some(({ session }) => session.inputs.includes(name))) continue;
           inFlight[name].data.release();
           delete inFlight[name];
         }
-        await job?.reach((index + 1) / this.backwardSessions.length);
+        await job?.reach((index + 1) / this.graphs.backward.length);
       }
     });
   }
 
   release(): Promise<void> {
-    for (const list of [this.headSessions, this.forwardSessions, this.backwardSessions]) {
-      list.length = 0;
-    }
-    this.variants.clear();
-    return this.loader.release();
-  }
-
-  /** Those that run a pass of this many tokens, in turn. */
-  private graphsFor(
-    tokens: number,
-    { hasCache, keep }: { hasCache: boolean; keep?: 'activations' },
-  ): LoadedGraph[] {
-    if (this.forwardSessions.length === 0) throw new Error('The model has been released.');
-    const name = hasCache ? tokens <= FEW_ROWS && 'fewRows' : keep ? 'saving' : 'reading';
-    const variant = name && this.variants.get(name);
-    return variant ? [variant] : this.forwardSessions;
+    return this.graphs.release();
   }
 }
