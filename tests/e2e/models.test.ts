@@ -282,6 +282,7 @@ test('facts offer SmolLM2, whose settings give way to the link’s and can be un
     'SmolLM2-135M-Instruct Tested with its real weights',
     'SmolLM2-360M-Instruct Tested with its real weights',
     'Granite-4.0-350M Tested with its real weights',
+    'SmolLM2-1.7B-Instruct Tested with its real weights',
     'Qwen3-0.6B Not tested with its real weights',
     'Qwen3-0.6B, original weights Not tested with its real weights',
   ]);

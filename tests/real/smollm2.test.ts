@@ -4,7 +4,13 @@ import { expect, onTestFinished, test } from 'vitest';
 import { installPeers } from '../../bench/tabs.ts';
 import { writeFiles } from '../../src/cli/output/output-folder.ts';
 import { Job } from '../../src/common/interrupt.ts';
-import { GRANITE_350M, pinnedAddress, SMOLLM2_135M, SMOLLM2_360M } from '../../src/hub/pinned.ts';
+import {
+  GRANITE_350M,
+  pinnedAddress,
+  SMOLLM2_1_7B,
+  SMOLLM2_135M,
+  SMOLLM2_360M,
+} from '../../src/hub/pinned.ts';
 import { createTrainer, loadModel } from '../../src/library/index.ts';
 import { relativeError } from '../../src/model/checks/probe.ts';
 import { loadModel as loadFiles } from '../../src/model/load/load.ts';
@@ -57,6 +63,20 @@ test.each([
   const error = relativeError(await model.logits(sequence), theirLogits(folder, sequence));
   console.log({ error, tokens: sequence.prompt.length });
   expect(error).toBeLessThan(1e-4);
+});
+
+test('SmolLM2-1.7B takes a step at 4 bits, and its teacher reads the fact', async () => {
+  const model = await loadModel(checkpointFolder(SMOLLM2_1_7B), { quantise: 'q4' });
+  onTestFinished(() => model.release());
+  const trainer = createTrainer(model, { ...BRIEF, evalTemperature: 0 });
+  const before = (await trainer.adapter()).values.slice();
+  const { metrics, rollouts } = await trainer.step();
+  console.log(
+    metrics,
+    rollouts.map(({ response }) => response),
+  );
+  expect(metrics).toMatchObject({ update: 'applied', avgAtK: 0, teacherAccuracy: 1 });
+  expect(relativeError((await trainer.adapter()).values, before)).toBeGreaterThan(0);
 });
 
 test('the lesson on facts ends as it predicts', async () => {
