@@ -1,5 +1,5 @@
-// To sample a response, the student computes everything that the loss needs of it. On a CPU with
-// memory to spare that is kept here, by token, and stands in for the student's forward pass.
+// To sample a response, the student computes everything that the loss needs of it. Under the
+// strategy `fast` that is kept here, by token, and stands in for the student's forward pass.
 import type { Backend, Floats } from '../backend/backend.ts';
 import { SELECTED_HIDDEN } from '../onnx/plan.ts';
 import type { Sequence, TokenBlock } from './decoder-inputs.ts';

@@ -68,7 +68,7 @@ export const SETTINGS = {
   }),
   quantise: choice('auto', ['auto', ...QUANTISATIONS], {
     label: 'Quantise',
-    help: 'Rounds safetensors to 8 or 4 bits on load; auto does so only where float32 would not fit.',
+    help: 'Rounds safetensors to 8 or 4 bits on load; auto does so only where float32 may not fit.',
     group: 'run',
   }),
   divergence: choice('renyi-forward', DIVERGENCES, {
@@ -283,7 +283,7 @@ export const SETTINGS = {
   }),
   microBatchTokens: optionalNumeric(null, whole(1, 1_000_000), {
     label: 'Micro-batch tokens',
-    help: 'The most tokens in one pass through the model. Fewer take less memory, and change results only by rounding. With none, the model’s size decides.',
+    help: 'The most tokens in one pass through the model. Fewer take less memory, and change results only by rounding. With none, the model’s size and the device decide.',
     group: 'optimiser',
   }),
   evalEvery: numeric(10, whole(1, 1_000_000), {
