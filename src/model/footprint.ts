@@ -7,8 +7,8 @@ import { floatWeightBytes, savedBytesOf } from '../onnx/strategy.ts';
 import { type Budgets, cacheBytesOf, cacheTokensWith, passBytesOf } from './budgets.ts';
 import type { DecoderInputs } from './decoder-inputs.ts';
 
-/** Student, teacher and moments; the gradient; the bound adapters; the latest step's. */
-const ADAPTER_COPIES = 12;
+/** Student, teacher and moments, before and after an update; the gradient; the bound and the kept. */
+const ADAPTER_COPIES = 14;
 /** Of the student, the teacher and the reference, and the gradient. */
 const LOGIT_COPIES = 4;
 /** Of one layer's attention scores, as `npm run bench -- counts` counts them. */

@@ -88,7 +88,7 @@ test('jobs are bounded by the memory of the largest run', () => {
       logitsPerRow: 0,
       heads: 0,
     },
-    ...{ cacheTokens: 1, passTokens: 1, logitRows: 1, adapterPerRank: (1.75 * GiB) / 20 / 64 },
+    ...{ cacheTokens: 1, passTokens: 1, logitRows: 1, adapterPerRank: (1.75 * GiB) / 14 / 64 },
   };
   const jobs = (loraRank, machine) =>
     jobsThatFit(

@@ -17,7 +17,7 @@ const STEP = 2 ** -6;
 const runtime = await startRuntime({ placement: 'cpu' });
 
 async function runner(graph) {
-  const session = await Session.open(runtime, lowerQuantised(graph, 'wasm'), 'the case');
+  const session = await Session.open(runtime, graph, 'the case');
   onTestFinished(() => session.release());
   return async (feeds) =>
     Object.values(await session.run(feeds)).map(({ data, dims }) => ({ data: data.storage, dims }));
@@ -54,7 +54,7 @@ test.each(RULE_CASES)('$op, $detail', async ({ inputs, opset, ...operator }) => 
   });
   pass.visit(node);
   const results = varied.map((name) => builder.output(`d${name}`, pass.gradientOf(name)));
-  const backward = await runner(subgraph(builder.graph, results));
+  const backward = await runner(lowerQuantised(subgraph(builder.graph, results), 'wasm'));
   const gradients = await backward(feeds);
 
   for (const [index, name] of varied.entries()) {
@@ -88,7 +88,7 @@ test.each(RULE_CASES.filter(({ op }) => op === 'MatMulNBits'))(
     const inputs = [builder.input('x', DataType.FLOAT), weights, scales, zeroPoints, '', bias];
     builder.output('y', builder.op('MatMulNBits', inputs, attributes, MICROSOFT));
     const feeds = { x: { data: values, dims } };
-    const [lowered] = await (await runner(builder.graph))(feeds);
+    const [lowered] = await (await runner(lowerQuantised(builder.graph, 'wasm')))(feeds);
     const [untouched] = await (await runner(writeGraph(builder.graph)))(feeds);
     expect(lowered.dims).toEqual(untouched.dims);
     expect(relativeError(lowered.data, untouched.data)).toBeLessThan(1e-5);
