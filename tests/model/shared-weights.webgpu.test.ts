@@ -10,12 +10,17 @@ const { gpu } = await startRuntime({ placement: 'webgpu' });
 
 test('each matrix is uploaded once, though many graphs read it, and is freed with the model', async () => {
   const live = gpu.counters.liveBuffers;
-  const uploads = vi.spyOn(gpu, 'writeInPieces');
+  const write = gpu.writeInPieces.bind(gpu);
+  // Noted at once, since the load frees the bytes.
+  const lengths = [];
+  const uploads = vi
+    .spyOn(gpu, 'writeInPieces')
+    .mockImplementation((target, bytes) => (lengths.push(bytes.length), write(target, bytes)));
   onTestFinished(() => uploads.mockRestore());
   const { network } = await openFixture('llama-float32', { weightsPerStage: 1, largestMerged: 0 });
   const { sites, width, vocabulary } = network;
   const isMatrix = (size) => size > 4 * Math.max(...sites.map(({ outputWidth }) => outputWidth));
-  const sizes = uploads.mock.calls.map(([, { length }]) => length).filter(isMatrix);
+  const sizes = lengths.filter(isMatrix);
   const matrices = sites.map(({ inputWidth, outputWidth }) => 4 * inputWidth * outputWidth);
   // The others are the embedding, the head, and two rotary tables.
   expect(sizes).toHaveLength(matrices.length + 4);
