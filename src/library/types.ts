@@ -16,7 +16,9 @@ type LaterKey =
   | 'alphaSchedule'
   | 'distillationWeight'
   | 'feedbackNoise'
-  | 'referenceKl';
+  | 'referenceKl'
+  | 'teacherModel'
+  | 'alsoEval';
 
 export type Settings = Omit<RunConfig, LaterKey> & Partial<Pick<RunConfig, LaterKey>>;
 

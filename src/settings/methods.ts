@@ -1,9 +1,11 @@
 import type { Divergence } from '../objective/settings.ts';
 
+/** Pull the student toward a teacher, follow rewards, or imitate given solutions. */
+export type LossName = 'distillation' | 'grpo' | 'supervised';
+
 interface Method {
   label: string;
-  /** Whether it pulls the student toward a teacher or follows rewards. */
-  loss: 'distillation' | 'grpo';
+  loss: LossName;
   /** Its starting values; any of them can be set otherwise. */
   settings: { divergence?: Divergence; alpha?: number; updatesPerBatch?: number };
 }
@@ -27,13 +29,27 @@ const methods = {
   },
   grpo: { label: 'GRPO', loss: 'grpo', settings: { updatesPerBatch: 4 } },
   'grpo-on-policy': { label: 'GRPO (on-policy)', loss: 'grpo', settings: { updatesPerBatch: 1 } },
+  sft: { label: 'Supervised (SFT)', loss: 'supervised', settings: {} },
 } satisfies Record<string, Method>;
 
 export type MethodName = keyof typeof methods;
 export const METHODS: Record<MethodName, Method> = methods;
 export const METHOD_NAMES = Object.keys(methods) as MethodName[];
 
-/** Distillation's share of a run's loss. GRPO has the rest. */
-export function distillationShare(run: { method: MethodName; distillationWeight: number }): number {
-  return METHODS[run.method].loss === 'grpo' ? 0 : run.distillationWeight;
+interface Run {
+  method: MethodName;
+  distillationWeight: number;
 }
+
+/** The losses that a run trains with, each with its share of the whole. No share is 0. */
+export function lossShares({ method, distillationWeight }: Run): Partial<Record<LossName, number>> {
+  const { loss } = METHODS[method];
+  if (loss !== 'distillation' || distillationWeight === 1) return { [loss]: 1 };
+  const grpo = 1 - distillationWeight;
+  return distillationWeight === 0 ? { grpo } : { grpo, distillation: distillationWeight };
+}
+
+export const hasTeacher = ({ method }: Pick<Run, 'method'>): boolean =>
+  METHODS[method].loss === 'distillation';
+
+export const distillationShare = (run: Run): number => lossShares(run).distillation ?? 0;

@@ -133,9 +133,14 @@ export const SETTINGS = {
       group: 'objective',
     },
   ),
+  teacherModel: text('', {
+    label: 'Teacher model',
+    help: 'A separate, frozen model with the same tokenizer, to be the teacher. With none, the teacher is a moving average of the student.',
+    group: 'teacher',
+  }),
   feedback: choice('sibling', FEEDBACK_MODES, {
     label: 'Feedback',
-    help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback.',
+    help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback. none is for a separate teacher.',
     group: 'teacher',
   }),
   feedbackNoise: numeric(
@@ -285,6 +290,12 @@ export const SETTINGS = {
     label: 'Micro-batch tokens',
     help: 'The most tokens in one pass through the model. Fewer take less memory, and change results only by rounding. With none, the model’s size and the device decide.',
     group: 'optimiser',
+  }),
+  alsoEval: text('', {
+    label: 'Further evaluation sets',
+    help: 'More questions to score the student on, as NAME=FILE, one on each line. They are never trained on.',
+    group: 'evaluation',
+    multiline: true,
   }),
   evalEvery: numeric(10, whole(1, 1_000_000), {
     label: 'Evaluate every',

@@ -4,7 +4,7 @@ import type { FeedbackMode } from './task.ts';
 interface TaskSummary {
   description: string;
   /** The feedback that the task is normally trained with. */
-  usualFeedback: Exclude<FeedbackMode, 'shuffled'>;
+  usualFeedback: Exclude<FeedbackMode, 'shuffled' | 'none'>;
 }
 
 const summaries = {

@@ -11,8 +11,11 @@ export interface QuestionSource {
 
 /** A user's questions. Without `heldOut`, some of `questions` are set aside by the run's seed. */
 export interface QuestionSets {
+  /** Empty where the task's own are used, and the user gives only `evals`. */
   questions: Question[];
   heldOut?: Question[];
+  /** Further evaluation sets, by name. */
+  evals?: Record<string, Question[]>;
 }
 
 const HELD_OUT_ONE_IN = 8;

@@ -1,6 +1,6 @@
 import type { Random } from '../common/random.ts';
 
-export const FEEDBACK_MODES = ['sibling', 'solution', 'environment', 'shuffled'] as const;
+export const FEEDBACK_MODES = ['sibling', 'solution', 'environment', 'shuffled', 'none'] as const;
 export type FeedbackMode = (typeof FEEDBACK_MODES)[number];
 
 export const MATCHES = ['task', 'exact', 'contains', 'pattern'] as const;
@@ -64,6 +64,8 @@ export interface Question {
   /** The options' texts, from A on. The prompt already lists them. */
   choices?: string[];
   tests?: CodeTests;
+  /** The row's other columns, by name, for a checker of the user's own. */
+  columns?: Record<string, unknown>;
 }
 
 export interface Verdict {

@@ -20,6 +20,8 @@ export interface LanguageModel extends Omit<CheckedNetwork, 'runtime'> {
   tokenizer: ChatTokenizer;
   /** The most tokens of a prompt and its response together. */
   contextLength: number;
+  /** A separate model with the same tokenizer that teaches this one. It is released with it. */
+  teacher?: LanguageModel;
   release(): Promise<void>;
 }
 

@@ -16,6 +16,8 @@ const APPENDED = [
   'config.distillationWeight',
   'config.feedbackNoise',
   'config.referenceKl',
+  'config.teacherModel',
+  'config.alsoEval',
 ];
 
 /** Text that looks like a formula gets an apostrophe before it. */

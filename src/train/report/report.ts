@@ -1,18 +1,28 @@
 // What a run tells the outside about each step. Everything here is plain data.
 import type { Verdict } from '../../tasks/task.ts';
 
-/** Scores on held-out questions, k samples each. Rates are in [0, 1], or NaN if none was judged. */
-export interface Evaluation {
+/** Scores on a set of questions, k samples each. Rates are in [0, 1], or NaN if none was judged. */
+export interface Scores {
   k: number;
   avgAtK: number;
   passAtK: number;
   majAtK: number;
   /** The share of samples from which the checker could extract an answer. */
   formatRate: number;
-  /** Mean success of the teacher on the samples that got feedback; null when none did. */
-  teacherAccuracy: number | null;
   /** How many samples the checker could not judge, if any. The scores leave them out. */
   heldOutNotJudged?: number;
+  /** What guessing would score. Only where every question has options. */
+  chance?: Record<'avgAtK' | 'passAtK' | 'majAtK', number>;
+}
+
+/** Its own scores are those on the held-out questions. */
+export interface Evaluation extends Scores {
+  /** Mean success of the teacher on the samples that got feedback; null when none did. */
+  teacherAccuracy: number | null;
+  /** How many questions `teacherAccuracy` is a mean over, if any. Older saved runs lack it. */
+  teacherQuestions?: number;
+  /** On each further evaluation set, by its name. */
+  evals?: Record<string, Scores>;
 }
 
 /** What became of a step's update. The last step of a run only measures. */
@@ -27,7 +37,7 @@ export interface StepMetrics extends Partial<Evaluation> {
   loss: number | null;
   /** Over the tokens of all rollouts, in nats. */
   entropy: number;
-  /** The share of this step's judged rollouts that were right. */
+  /** The share of this step's judged rollouts that were right. NaN where nothing was sampled. */
   accuracy: number;
   /** How many rollouts the checker could not judge, if any. They take no part in the loss. */
   notJudged?: number;
@@ -74,6 +84,8 @@ export interface RolloutReport {
   answer: string;
   response: string;
   verdict: Verdict;
+  /** Set where the response is the question's solution, and not the student's own. */
+  given?: true;
   /** The whole text that the teacher saw before the response; null without feedback. */
   teacherContext: string | null;
   tokens: TokenReport[];
