@@ -18,6 +18,7 @@ type LaterKey =
   | 'feedbackNoise'
   | 'referenceKl'
   | 'teacherModel'
+  | 'teacherQuantise'
   | 'alsoEval';
 
 export type Settings = Omit<RunConfig, LaterKey> & Partial<Pick<RunConfig, LaterKey>>;

@@ -52,4 +52,8 @@ export function lossShares({ method, distillationWeight }: Run): Partial<Record<
 export const hasTeacher = ({ method }: Pick<Run, 'method'>): boolean =>
   METHODS[method].loss === 'distillation';
 
+/** The model that a run loads as its teacher; empty if it needs none. */
+export const separateTeacher = (run: Pick<Run, 'method'> & { teacherModel: string }): string =>
+  hasTeacher(run) ? run.teacherModel : '';
+
 export const distillationShare = (run: Run): number => lossShares(run).distillation ?? 0;

@@ -138,6 +138,11 @@ export const SETTINGS = {
     help: 'A separate, frozen model with the same tokenizer, to be the teacher. With none, the teacher is a moving average of the student.',
     group: 'teacher',
   }),
+  teacherQuantise: choice('auto', ['auto', ...QUANTISATIONS], {
+    label: 'Quantise the teacher',
+    help: 'Rounds a separate teacher’s safetensors on load; auto takes the finest that fits beside the student.',
+    group: 'teacher',
+  }),
   feedback: choice('sibling', FEEDBACK_MODES, {
     label: 'Feedback',
     help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback. none is for a separate teacher.',

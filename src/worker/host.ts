@@ -2,7 +2,7 @@
 import { transfer } from 'comlink';
 import { Job, unlessInterrupted } from '../common/interrupt.ts';
 import { sanityCheck, type SanityOptions, type SanityReport } from '../experiments/sanity.ts';
-import type { LanguageModel } from '../model/load/load.ts';
+import { identityOf, type LanguageModel } from '../model/load/load.ts';
 import type { LiveSettings } from '../settings/config.ts';
 import { refuseBadPattern } from '../tasks/checkers/match.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
@@ -60,7 +60,8 @@ export class RunHost implements RunService {
       const trainer = new Trainer(model, config, questionsFor(config, data), checkpoint);
       this.runs.set(run, { trainer, model, data, onProgress });
       const { name: modelName, fingerprint: modelFingerprint, quantisation, devices } = model;
-      return { run, modelName, modelFingerprint, quantisation, devices };
+      const teacher = model.teacher && identityOf(model.teacher);
+      return { run, modelName, modelFingerprint, quantisation, teacher, devices };
     });
   }
 

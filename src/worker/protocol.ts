@@ -6,7 +6,7 @@ import type { RemoteAddress } from '../hub/address.ts';
 import type { DownloadProgress } from '../hub/remote.ts';
 import type { LoadStage } from '../model/checks/checked-network.ts';
 import type { Footprint } from '../model/footprint.ts';
-import type { LanguageModel } from '../model/load/load.ts';
+import type { LanguageModel, ModelIdentity } from '../model/load/load.ts';
 import type { DeviceReport, Quantisation } from '../model/runtime/placement.ts';
 import type { LiveSettings, RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
@@ -60,6 +60,8 @@ export interface RunStarted {
   modelFingerprint: string;
   /** Set when the model was built from safetensors. */
   quantisation?: Quantisation;
+  /** Set when the run has a separate teacher. */
+  teacher?: ModelIdentity;
   devices: DeviceReport;
 }
 
