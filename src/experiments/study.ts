@@ -1,7 +1,7 @@
 // A study is a set of runs: a few variants, each over the same seeds, and before them a search
 // for each variant's learning rate. What is left to run follows from what has finished, so the
 // command line and the page drive it alike, and either can stop and go on.
-import { type RunConfig, SETTING_KEYS, type SettingKey } from '../settings/config.ts';
+import { type RunConfig, SETTING_KEYS } from '../settings/config.ts';
 import { SETTINGS } from '../settings/table.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { type MeasureName, MEASURES } from './measures.ts';
@@ -39,13 +39,7 @@ export type Results = (config: RunConfig) => StepMetrics[] | undefined;
 /** The search maximises this. It is the same for every method, as no loss could be. */
 export const SEARCH_MEASURE: MeasureName = 'meanAvgAtK';
 
-/** The settings of format version 1, in its order. */
-const FIRST_KEYS = `model task data method steps seed backend divergence alpha rho topK tail
-  tokenClip importanceClip feedback referenceContext teacherRate maxFeedbackTokens
-  questionsPerStep rolloutsPerQuestion maxResponseTokens temperature topP
-  samplingTopK systemPrompt thinking learningRate warmupSteps schedule weightDecay
-  gradientClip updatesPerBatch loraRank loraAlpha microBatchTokens evalEvery
-  evalQuestions evalSamples evalTemperature evalTopP evalTopK`.split(/\s+/) as SettingKey[];
+const FIRST_KEYS = SETTING_KEYS.filter((key) => !SETTINGS[key].added);
 
 /**
  * Equal for equal configurations. Files are named by its hash, so a later setting counts only where
@@ -53,8 +47,7 @@ const FIRST_KEYS = `model task data method steps seed backend divergence alpha r
  */
 export function configKey(config: RunConfig): string {
   const later = SETTING_KEYS.filter(
-    (key) =>
-      !FIRST_KEYS.includes(key) && key !== 'runtime' && config[key] !== SETTINGS[key].initial,
+    (key) => SETTINGS[key].added && key !== 'runtime' && config[key] !== SETTINGS[key].initial,
   );
   return JSON.stringify([
     ...FIRST_KEYS.map((key) => config[key]),

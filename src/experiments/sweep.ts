@@ -1,8 +1,6 @@
 // A sweep trains at every combination of some settings' values.
 import { InputError } from '../common/errors.ts';
-import { flagName, resolveConfig, type RunConfig } from '../settings/config.ts';
-import { METHODS } from '../settings/methods.ts';
-import { SETTINGS } from '../settings/table.ts';
+import { flagName, resolveConfig, type RunConfig, whyUnused } from '../settings/config.ts';
 import { type Axis, cellLabel, cellsOf } from './axes.ts';
 import { seedsFor } from './options.ts';
 import type { Study } from './study.ts';
@@ -63,17 +61,11 @@ export function sweepStudy(given: Partial<RunConfig>, grid: Grid): Sweep {
 }
 
 /** Why some of a sweep's cells would repeat others, or undefined when none would. */
-export function whySweepIsFlat({ axes, variants: [{ config }] }: Sweep): string | undefined {
-  const keys = axes.filter(({ values }) => values.length > 1).map(({ key }) => key);
-  if (METHODS[config.method].loss === 'grpo') {
-    const unused = keys.filter((key) => ['objective', 'teacher'].includes(SETTINGS[key].group));
-    if (unused.length === 0) return undefined;
-    return keys.every((key) => key === 'alpha' || key === 'rho')
-      ? 'GRPO uses neither alpha nor rho, so every cell will be the same.'
-      : `GRPO does not use ${unused.map(flagName).join(' or ')}, which will make no difference.`;
-  }
-  if (!config.divergence.startsWith('renyi') && keys.includes('rho')) {
-    return `Only the Rényi divergences use rho, so with ${config.divergence} it will make no difference.`;
-  }
-  return undefined;
+export function whySweepIsFlat({ axes, variants }: Sweep): string | undefined {
+  const notes = axes.flatMap(({ key, values }) => {
+    const reasons = variants.map(({ config }) => whyUnused(key, config));
+    const isFlat = values.length > 1 && reasons.every(Boolean);
+    return isFlat ? `The values of ${flagName(key)} will make no difference. ${reasons[0]}` : [];
+  });
+  return notes.join(' ') || undefined;
 }

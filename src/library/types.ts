@@ -1,27 +1,10 @@
 // The library's public shapes. They are apart from the engine's classes, which are free to change.
 import type { DeviceReport } from '../model/runtime/placement.ts';
-import type { LiveSettings, RunConfig } from '../settings/config.ts';
+import type { AddedKey, LiveSettings, RunConfig } from '../settings/config.ts';
 import type { StepReport } from '../train/report/report.ts';
 
-/** Optional, so that a whole `Settings` that was written before them is still one. */
-type LaterKey =
-  | 'runtime'
-  | 'quantise'
-  | 'facts'
-  | 'match'
-  | 'pattern'
-  | 'teacherPrompt'
-  | 'teacherThinking'
-  | 'teacherUpdate'
-  | 'alphaSchedule'
-  | 'distillationWeight'
-  | 'feedbackNoise'
-  | 'referenceKl'
-  | 'teacherModel'
-  | 'teacherQuantise'
-  | 'alsoEval';
-
-export type Settings = Omit<RunConfig, LaterKey> & Partial<Pick<RunConfig, LaterKey>>;
+/** Later settings are optional, so that a whole `Settings` that was written before them is still one. */
+export type Settings = Omit<RunConfig, AddedKey> & Partial<Pick<RunConfig, AddedKey>>;
 
 /** Each is [positions, vocabulary], by rows. -Infinity marks an impossible token. */
 export interface Logits {

@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import { InputError } from '../common/errors.ts';
 import { TASK_SUMMARIES } from '../tasks/catalogue.ts';
 import { readFacts } from '../tasks/facts/fact.ts';
-import { distillationShare, METHODS } from './methods.ts';
+import { distillationShare, hasTeacher, lossShares, METHODS } from './methods.ts';
 import { valueFromText } from './setting.ts';
 import { SETTINGS } from './table.ts';
 
@@ -12,9 +12,30 @@ export type RunConfig = { [Key in SettingKey]: (typeof SETTINGS)[Key]['initial']
 
 export const SETTING_KEYS = Object.keys(SETTINGS) as SettingKey[];
 
-/** The settings that may change while a run goes on. */
-export const LIVE_KEYS = ['alpha', 'rho', 'steps'] as const;
-export type LiveSettings = Partial<Pick<RunConfig, (typeof LIVE_KEYS)[number]>>;
+type KeyWith<Fact extends string> = {
+  [Key in SettingKey]: (typeof SETTINGS)[Key] extends Record<Fact, unknown> ? Key : never;
+}[SettingKey];
+
+/** The settings whose rows state a fact, in its order. */
+function keysBy<Fact extends 'added' | 'branch'>(fact: Fact): KeyWith<Fact>[] {
+  const placeOf = (key: SettingKey): number => SETTINGS[key][fact] ?? 0;
+  const keys = SETTING_KEYS.filter(placeOf).sort((a, b) => placeOf(a) - placeOf(b));
+  return keys as KeyWith<Fact>[];
+}
+
+/** A setting that the first release did not have. */
+export type AddedKey = KeyWith<'added'>;
+
+/** A CSV has these after all other columns. Those added first were released among the others. */
+export const LATER_KEYS = keysBy('added').filter((key) => SETTINGS[key].added > 1);
+
+/** What a branch may change. */
+export const BRANCH_KEYS = keysBy('branch');
+export type BranchSettings = Partial<Pick<RunConfig, KeyWith<'branch'>>>;
+
+/** What may change while a run goes on. */
+export const LIVE_KEYS = BRANCH_KEYS.filter((key) => SETTINGS[key].live) as KeyWith<'live'>[];
+export type LiveSettings = Partial<Pick<RunConfig, KeyWith<'live'>>>;
 
 export const settingSchemas = Object.fromEntries(
   SETTING_KEYS.map((key) => [key, SETTINGS[key].schema]),
@@ -42,30 +63,40 @@ export function settingToText(value: RunConfig[SettingKey]): string {
   return value === null ? 'none' : String(value);
 }
 
+/** A sentence on why a setting has no effect, or undefined when it has one. */
+export function whyUnused(key: SettingKey, config: RunConfig): string | undefined {
+  const reason = SETTINGS[key].unused?.map((each) => each(config)).find(Boolean);
+  return reason ? `Not used: ${reason}.` : undefined;
+}
+
 /** The setting that shows a teacher another question's feedback, in words, if one does. */
 export function mismatchedFeedback(config: RunConfig): string | undefined {
-  if (distillationShare(config) === 0) return undefined;
+  if (distillationShare(config) === 0 || config.feedback === 'none') return undefined;
   if (config.feedback === 'shuffled') return 'shuffled feedback';
   return config.feedbackNoise > 0 ? 'feedback noise' : undefined;
 }
 
+/** What compares a question's rollouts with each other, in words, if anything does. */
+function comparesRollouts(config: RunConfig): string | undefined {
+  if (!hasTeacher(config)) return lossShares(config).grpo ? 'GRPO' : undefined;
+  if (config.feedback === 'sibling') return 'sibling feedback';
+  return lossShares(config).grpo ? 'a distillation-weight below 1, which blends in GRPO' : undefined;
+}
+
 function checkCombination(config: RunConfig): void {
   readFacts(config.facts);
-  const rollouts = config.questionsPerStep * config.rolloutsPerQuestion;
-  if (config.updatesPerBatch > rollouts) {
+  const [each, noun] = whyUnused('rolloutsPerQuestion', config)
+    ? [1, 'solutions']
+    : [config.rolloutsPerQuestion, 'rollouts'];
+  const responses = config.questionsPerStep * each;
+  if (config.updatesPerBatch > responses) {
     throw new InputError(
-      `updates-per-batch must be at most the ${rollouts} rollouts of a batch; got ${config.updatesPerBatch}.`,
+      `updates-per-batch must be at most the ${responses} ${noun} of a batch; got ${config.updatesPerBatch}.`,
     );
   }
-  const isGrpo = METHODS[config.method].loss === 'grpo';
-  if (config.rolloutsPerQuestion < 2 && (isGrpo || config.feedback === 'sibling')) {
-    const user = isGrpo ? 'GRPO' : 'sibling feedback';
-    throw new InputError(`rollouts-per-question must be at least 2 for ${user}; got 1.`);
-  }
-  if (config.rolloutsPerQuestion < 2 && config.distillationWeight < 1) {
-    throw new InputError(
-      'rollouts-per-question must be at least 2 for a distillation-weight below 1, which blends in GRPO; got 1.',
-    );
+  const comparer = comparesRollouts(config);
+  if (config.rolloutsPerQuestion < 2 && comparer) {
+    throw new InputError(`rollouts-per-question must be at least 2 for ${comparer}; got 1.`);
   }
   const mismatched = mismatchedFeedback(config);
   if (config.questionsPerStep < 2 && mismatched) {

@@ -1,6 +1,7 @@
 // The kinds of setting. Each knows its schema and can say its range in words, so that the form,
 // the URL, the flags and every error message come from one description.
 import { z } from 'zod';
+import type { Reason } from './unused.ts';
 
 export type SettingGroup =
   'run' | 'objective' | 'teacher' | 'rollouts' | 'optimiser' | 'evaluation';
@@ -10,7 +11,21 @@ interface About {
   /** One line for people. */
   help: string;
   group: SettingGroup;
+  /**
+   * When it came, unless the first release had it: a new setting takes the next number. Its default
+   * must keep earlier runs as they were.
+   */
+  added?: number;
+  /** If a branch may change it, its place in the list of those. */
+  branch?: number;
+  /** Whether it may also change while a run goes on. */
+  live?: true;
+  /** When it has no effect. */
+  unused?: Reason[];
 }
+
+/** The type remembers which facts a row states, so that sets of keys can be derived as types too. */
+type Row<T, Given> = Setting<T> & Pick<Given, keyof Given & ('added' | 'branch' | 'live')>;
 
 export interface Bounds {
   min: number;
@@ -24,7 +39,7 @@ type Control =
   | { kind: 'number'; bounds: Bounds; optional: boolean }
   | { kind: 'choice'; choices: readonly string[] }
   | { kind: 'switch' }
-  | { kind: 'text'; multiline: boolean };
+  | { kind: 'text'; multiline?: boolean };
 
 export type Setting<T> = About &
   Control & {
@@ -48,34 +63,38 @@ function bounded({ min, max, aboveMin, integer }: Bounds, range: string): z.ZodT
   return z.number({ error }).refine(inRange, { error });
 }
 
-export function numeric(initial: number, bounds: Bounds, about: About): Setting<number> {
+export function numeric<Given extends About>(
+  initial: number,
+  bounds: Bounds,
+  about: Given,
+): Row<number, Given> {
   const range = describe(bounds);
   const schema = bounded(bounds, range);
   return { ...about, kind: 'number', bounds, optional: false, initial, range, schema };
 }
 
 /** A number that can be switched off: null in data, "none" in text. */
-export function optionalNumeric(
+export function optionalNumeric<Given extends About>(
   initial: number | null,
   bounds: Bounds,
-  about: About,
-): Setting<number | null> {
+  about: Given,
+): Row<number | null, Given> {
   const range = `${describe(bounds)}, or none`;
   const schema = bounded(bounds, range).nullable();
   return { ...about, kind: 'number', bounds, optional: true, initial, range, schema };
 }
 
-export function choice<const T extends string>(
+export function choice<const T extends string, Given extends About>(
   initial: NoInfer<T>,
   choices: readonly T[],
-  about: About,
-): Setting<T> {
+  about: Given,
+): Row<T, Given> {
   const range = `one of ${choices.join(', ')}`;
   const schema = z.enum(choices, { error: `must be ${range}` });
   return { ...about, kind: 'choice', choices, initial, range, schema };
 }
 
-export function toggle(initial: boolean, about: About): Setting<boolean> {
+export function toggle<Given extends About>(initial: boolean, about: Given): Row<boolean, Given> {
   const range = 'true or false';
   return { ...about, kind: 'switch', initial, range, schema: z.boolean(`must be ${range}`) };
 }
@@ -86,14 +105,14 @@ interface TextRule {
   allows: (value: string) => boolean;
 }
 
-export function text(
+export function text<Given extends About & { multiline?: boolean }>(
   initial: string,
-  { multiline = false, ...about }: About & { multiline?: boolean },
+  about: Given,
   { range, allows }: TextRule = { range: 'text', allows: () => true },
-): Setting<string> {
+): Row<string, Given> {
   const error = `must be ${range}`;
   const schema = z.string(error).refine(allows, { error });
-  return { ...about, kind: 'text', multiline, initial, range, schema };
+  return { ...about, kind: 'text', initial, range, schema };
 }
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;

@@ -1,10 +1,26 @@
-// Every setting of a run: its default, its range and its explanation.
+// Every setting of a run. `About`, in setting.ts, says what a row holds. The rows' order is that of
+// the CSV's columns and of the key that names a study's files, so none may move.
 import { PLACEMENTS, QUANTISATIONS, RUNTIME_CHOICES } from '../model/runtime/placement.ts';
 import { DIVERGENCES } from '../objective/settings.ts';
 import { TASK_NAMES } from '../tasks/catalogue.ts';
 import { FEEDBACK_MODES, MATCHES } from '../tasks/task.ts';
 import { METHOD_NAMES } from './methods.ts';
 import { type Bounds, choice, numeric, optionalNumeric, text, toggle } from './setting.ts';
+import {
+  frozenModel,
+  frozenTeacher,
+  noFeedback,
+  noOrder,
+  noSampling,
+  noTarget,
+  noTeacher,
+  nothingToCut,
+  oneUpdate,
+  referenceInTarget,
+  noTeacherModel,
+  shuffledFeedback,
+  wholeVocabulary,
+} from './unused.ts';
 
 const whole = (min: number, max: number): Bounds => ({ min, max, integer: true });
 const positive = (max: number): Bounds => ({ min: 0, max, aboveMin: true });
@@ -29,17 +45,20 @@ export const SETTINGS = {
     label: 'Your own facts',
     help: 'Facts for the facts task, one on each line: “The capital of Zorvia is Belmont.” With none, the seed invents them.',
     group: 'run',
+    added: 1,
     multiline: true,
   }),
   match: choice('task', MATCHES, {
     label: 'Checker',
     help: 'How a response is judged: by the task’s own checker, by being exactly the answer, by containing it, or by fitting a pattern.',
     group: 'run',
+    added: 1,
   }),
   pattern: text('', {
     label: 'Pattern',
     help: 'A regular expression that a right response fits. Put {answer} in it, or a group that must equal the answer.',
     group: 'run',
+    added: 1,
   }),
   method: choice('sr-opsd', METHOD_NAMES, {
     label: 'Method',
@@ -50,6 +69,8 @@ export const SETTINGS = {
     label: 'Steps',
     help: 'How many batches to train on.',
     group: 'run',
+    live: true,
+    branch: 9,
   }),
   seed: numeric(0, whole(0, 2 ** 32 - 1), {
     label: 'Seed',
@@ -65,16 +86,19 @@ export const SETTINGS = {
     label: 'Runtime in Node',
     help: 'What runs the model in Node. auto uses the native CPU runtime, except for the bundled model. webgpu uses your GPU, or stops. The page ignores this.',
     group: 'run',
+    added: 1,
   }),
   quantise: choice('auto', ['auto', ...QUANTISATIONS], {
     label: 'Quantise',
     help: 'Rounds safetensors to 8 or 4 bits on load; auto does so only where float32 may not fit.',
     group: 'run',
+    added: 1,
   }),
   divergence: choice('renyi-forward', DIVERGENCES, {
     label: 'Divergence',
     help: 'How the gap between target and student is measured.',
     group: 'objective',
+    unused: [noTarget],
   }),
   alpha: numeric(
     0.9,
@@ -83,37 +107,51 @@ export const SETTINGS = {
       label: 'Alpha',
       help: 'The teacher’s share of the target. At 0 the target is the reference, at 1 it is the teacher, and above 1 it goes past the teacher.',
       group: 'objective',
+      live: true,
+      branch: 1,
+      unused: [noTarget],
     },
   ),
   alphaSchedule: choice('constant', ['constant', 'adaptive'], {
     label: 'Alpha schedule',
     help: 'constant is the paper’s; adaptive lowers alpha as the teacher becomes less reliable than the reference.',
     group: 'objective',
+    added: 3,
+    branch: 3,
+    unused: [noTarget],
   }),
   rho: numeric(0.95, positive(10), {
     label: 'Rho',
     help: 'The order of the Rényi divergence. Near 0 the student seeks one mode of the target. At 1, which is KL, it covers them all.',
     group: 'objective',
+    live: true,
+    branch: 2,
+    unused: [noTarget, noOrder],
   }),
   topK: optionalNumeric(100, whole(1, 262_144), {
     label: 'Top K',
     help: 'How many of the student’s likeliest tokens are compared; none is the whole vocabulary.',
     group: 'objective',
+    unused: [noTarget],
   }),
   tail: toggle(true, {
     label: 'Tail bucket',
     help: 'On, the tokens outside the top K count as one more bucket. Off, they are dropped and the top K are renormalised.',
     group: 'objective',
+    unused: [noTarget, wholeVocabulary],
   }),
   referenceKl: toggle(true, {
     label: 'Measure KL to the reference',
     help: 'At alpha 1 the reference is run only to measure the student’s KL from it. Off, that pass is left out, which is quicker and trains the same.',
     group: 'objective',
+    added: 6,
+    unused: [noTarget, referenceInTarget],
   }),
   tokenClip: optionalNumeric(null, positive(1000), {
     label: 'Token clip',
     help: 'A position whose loss is above this gives no gradient.',
     group: 'objective',
+    unused: [noTarget],
   }),
   importanceClip: numeric(
     2,
@@ -122,6 +160,7 @@ export const SETTINGS = {
       label: 'Importance clip',
       help: 'With several updates for each batch, a token is weighted by its probability now over that when it was sampled. This caps the weight.',
       group: 'objective',
+      unused: [noTarget, oneUpdate],
     },
   ),
   distillationWeight: numeric(
@@ -131,22 +170,30 @@ export const SETTINGS = {
       label: 'Distillation weight',
       help: 'The loss is this much distillation, and the rest is GRPO; 1 is the paper’s.',
       group: 'objective',
+      added: 4,
+      branch: 6,
+      unused: [noTeacher],
     },
   ),
   teacherModel: text('', {
     label: 'Teacher model',
     help: 'A separate, frozen model with the same tokenizer, to be the teacher. With none, the teacher is a moving average of the student.',
     group: 'teacher',
+    added: 7,
+    unused: [noTeacher],
   }),
   teacherQuantise: choice('auto', ['auto', ...QUANTISATIONS], {
     label: 'Quantise the teacher',
     help: 'Rounds a separate teacher’s safetensors on load; auto takes the finest that fits beside the student.',
     group: 'teacher',
+    added: 9,
+    unused: [noTeacher, noTeacherModel],
   }),
   feedback: choice('sibling', FEEDBACK_MODES, {
     label: 'Feedback',
     help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback. none is for a separate teacher.',
     group: 'teacher',
+    unused: [noTeacher],
   }),
   feedbackNoise: numeric(
     0,
@@ -155,6 +202,9 @@ export const SETTINGS = {
       label: 'Feedback noise',
       help: 'The chance that a rollout’s teacher is shown another question’s feedback in training.',
       group: 'teacher',
+      added: 5,
+      branch: 7,
+      unused: [noTarget, noFeedback, shuffledFeedback],
     },
   ),
   teacherPrompt: text(
@@ -163,6 +213,8 @@ export const SETTINGS = {
       label: 'Teacher’s prompt',
       help: 'The teacher’s user message, with {question} and {feedback} in it. With none, the standard wording is used.',
       group: 'teacher',
+      added: 1,
+      unused: [noFeedback],
       multiline: true,
     },
     {
@@ -174,11 +226,14 @@ export const SETTINGS = {
     label: 'Teacher’s thinking',
     help: 'Turns thinking on for the teacher and the reference alone, if the chat template has that switch.',
     group: 'teacher',
+    added: 1,
+    unused: [noTeacher],
   }),
   referenceContext: choice('feedback', ['feedback', 'plain'], {
     label: 'Reference context',
     help: 'Whether the frozen reference sees the feedback too, or only what the student sees.',
     group: 'teacher',
+    unused: [noTarget, noFeedback],
   }),
   teacherRate: numeric(
     0.05,
@@ -187,17 +242,23 @@ export const SETTINGS = {
       label: 'Teacher rate',
       help: 'How far the teacher moves toward the student after each batch. At 0 it is frozen, and at 1 it equals the student.',
       group: 'teacher',
+      branch: 5,
+      unused: [noTeacher, frozenModel],
     },
   ),
   teacherUpdate: choice('average', ['average', 'gated'], {
     label: 'Teacher update',
     help: 'average is the paper’s; gated moves the teacher only while the student reads feedback as well as the reference.',
     group: 'teacher',
+    added: 2,
+    branch: 4,
+    unused: [noTarget, frozenModel, frozenTeacher],
   }),
   maxFeedbackTokens: numeric(512, whole(1, 32_768), {
     label: 'Feedback budget',
-    help: 'Longer feedback is cut to this many tokens, and counted.',
+    help: 'Longer feedback, or a longer solution in supervised training, is cut to this many tokens, and counted.',
     group: 'teacher',
+    unused: [nothingToCut],
   }),
   questionsPerStep: numeric(8, whole(1, 1024), {
     label: 'Questions a step',
@@ -208,6 +269,7 @@ export const SETTINGS = {
     label: 'Rollouts a question',
     help: 'How many answers are sampled for each question.',
     group: 'rollouts',
+    unused: [noSampling],
   }),
   maxResponseTokens: numeric(48, whole(1, 32_768), {
     label: 'Response budget',
@@ -221,17 +283,20 @@ export const SETTINGS = {
       label: 'Temperature',
       help: 'Divides the logits, for sampling and in the loss.',
       group: 'rollouts',
+      unused: [noSampling],
     },
   ),
   topP: numeric(1, positive(1), {
     label: 'Sampling top-p',
     help: 'Sample from the likeliest tokens that hold this much probability.',
     group: 'rollouts',
+    unused: [noSampling],
   }),
   samplingTopK: optionalNumeric(null, whole(1, 262_144), {
     label: 'Sampling top-k',
     help: 'Sample from this many of the likeliest tokens.',
     group: 'rollouts',
+    unused: [noSampling],
   }),
   systemPrompt: text('', {
     label: 'System prompt',
@@ -250,6 +315,7 @@ export const SETTINGS = {
       label: 'Learning rate',
       help: 'AdamW’s step size after the warm-up.',
       group: 'optimiser',
+      branch: 8,
     },
   ),
   warmupSteps: numeric(10, whole(0, 1_000_000), {
@@ -300,6 +366,7 @@ export const SETTINGS = {
     label: 'Further evaluation sets',
     help: 'More questions to score the student on, as NAME=FILE, one on each line. They are never trained on.',
     group: 'evaluation',
+    added: 8,
     multiline: true,
   }),
   evalEvery: numeric(10, whole(1, 1_000_000), {

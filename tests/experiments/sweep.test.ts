@@ -18,10 +18,10 @@ test('a sweep covers its grid once before it takes the next seed', () => {
     [7, 8].flatMap((seed) => cells.map((cell) => `${seed}: ${cell}`)),
   );
   expect(whySweepIsFlat(sweepStudy({}, grid))).toBeUndefined();
-  expect(whySweepIsFlat(sweepStudy({ method: 'sdpo' }, grid))).toMatch(/with jsd/);
+  expect(whySweepIsFlat(sweepStudy({ method: 'sdpo' }, grid))).toMatch(/of rho will.*Rényi/);
   expect(whySweepIsFlat(sweepStudy({ method: 'grpo' }, grid))).toMatch(/GRPO/);
   const flatUnderGrpo = (values) => whySweepIsFlat(sweepStudy({ method: 'grpo' }, gridOf(values)));
-  expect(flatUnderGrpo({ teacherRate: [0, 1] })).toMatch(/does not use teacher-rate/);
+  expect(flatUnderGrpo({ teacherRate: [0, 1] })).toMatch(/of teacher-rate will.*GRPO/);
   expect(flatUnderGrpo({ learningRate: [0, 1] })).toBeUndefined();
 });
 

@@ -8,6 +8,7 @@ import { openModel } from '../../node/open-model.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { runtimeAfter } from '../../runs/saved-run.ts';
 import { resolveConfig, type RunConfig, type SettingKey } from '../../settings/config.ts';
+import { teacherWarning } from '../../settings/notes.ts';
 import {
   LARGE_MODEL_SETTINGS,
   PRESET_NAMES,
@@ -119,6 +120,7 @@ export async function openRun(flags: RunFlags, earlier: RunRecord[] = []): Promi
   const like = earlier.find((record) => record.config.model === config.model);
   const model = await openModel({ ...config, runtime: runtimeAfter(like, config) });
   const run = { config, given, model, checker, data: data?.sets };
-  for (const note of [adviceOn(run, flags), idleThinking(run)]) if (note) console.error(note);
+  for (const note of [adviceOn(run, flags), idleThinking(run), teacherWarning(config)])
+    if (note) console.error(note);
   return run;
 }

@@ -21,6 +21,7 @@ import { questionsFor } from '../../train/batch/question-source.ts';
 import { Trainer } from '../../train/trainer.ts';
 import { readRun } from '../output/run-store.ts';
 import { openChecker, type OpenRun, openRun, type RunFlags } from './open-run.ts';
+import { warnOfUnused } from './run-options.ts';
 
 export interface OpenTrainer extends Omit<SavedRun, 'checkpoint'> {
   trainer: Trainer;
@@ -48,6 +49,7 @@ function withWholePath(config: RunConfig): RunConfig {
 export async function newTrainer(flags: RunFlags): Promise<OpenTrainer> {
   const run = await openRun(flags);
   const { config, model, data, checker } = run;
+  warnOfUnused(flags, config);
   const record = newRecord(TRAIN_ORIGIN, withWholePath(config), await contextOf(run));
   const trainer = new Trainer(model, config, questionsFor(config, data), undefined, checker?.check);
   return { trainer, model, record, data };

@@ -1,5 +1,6 @@
 // The flags of a run, derived from the table of settings.
 import { type Command, Option } from 'commander';
+import { groupBy } from '../../common/lists.ts';
 import {
   flagName,
   parseSetting,
@@ -7,6 +8,7 @@ import {
   type SettingKey,
   settingToText,
   type RunConfig,
+  whyUnused,
 } from '../../settings/config.ts';
 import { SETTINGS } from '../../settings/table.ts';
 
@@ -31,4 +33,13 @@ export function addSettingOptions(command: Command, except: readonly SettingKey[
 export function givenSettings(flags: SettingFlags): Partial<RunConfig> {
   const given = SETTING_KEYS.filter((key) => flags[key] !== undefined);
   return Object.fromEntries(given.map((key) => [key, parseSetting(key, String(flags[key]))]));
+}
+
+/** Names the flags that have no effect on a run. In a study, another run may use them. */
+export function warnOfUnused(flags: SettingFlags, config: RunConfig): void {
+  const unused = SETTING_KEYS.filter((key) => flags[key] !== undefined && whyUnused(key, config));
+  for (const keys of groupBy(unused, (key) => whyUnused(key, config) ?? '')) {
+    const names = keys.map((key) => `--${flagName(key)}`).join(', ');
+    console.error(`${names}: ${whyUnused(keys[0], config)}`);
+  }
 }

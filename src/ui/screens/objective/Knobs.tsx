@@ -1,15 +1,14 @@
 import type { ReactNode } from 'react';
-import type { SettingKey } from '../../../settings/config.ts';
+import { type SettingKey, whyUnused } from '../../../settings/config.ts';
 import { CopyButton } from '../../controls/CopyButton.tsx';
 import { Fold } from '../../controls/Fold.tsx';
 import { SettingControl } from '../../controls/SettingControl.tsx';
 import { writeLink } from '../../state/link.ts';
-import { whyUnused } from '../../state/setting-notes.ts';
 import { useSettings } from '../../state/settings.ts';
 import { useView } from '../../state/view.ts';
 
 function Knob({ name }: { name: SettingKey }): ReactNode {
-  // This screen shows distillation even while the chosen method is GRPO.
+  // This screen shows distillation even while the chosen method has none.
   const unused = useSettings(({ config }) => whyUnused(name, { ...config, method: 'sr-opsd' }));
   return <SettingControl name={name} help={unused} disabled={unused !== undefined} />;
 }

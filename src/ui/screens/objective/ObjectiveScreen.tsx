@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { METHODS } from '../../../settings/methods.ts';
+import { hasTeacher, METHODS } from '../../../settings/methods.ts';
 import { Notice } from '../../controls/Notice.tsx';
 import { useSettings } from '../../state/settings.ts';
 import { TokenPanel } from './bars/TokenPanel.tsx';
@@ -24,9 +24,9 @@ export default function ObjectiveScreen(): ReactNode {
       </p>
       <Knobs />
       <div id="bars" className="stack">
-        {METHODS[settings.method].loss === 'grpo' && (
-          <Notice tone="info" title="The chosen method is GRPO.">
-            It follows rewards, so training will not use this loss.
+        {!hasTeacher(settings) && (
+          <Notice tone="info" title={`The chosen method is ${METHODS[settings.method].label}.`}>
+            It has no teacher, so training will not use this loss.
           </Notice>
         )}
         <TokenPanel scene={scene} settings={settings} />

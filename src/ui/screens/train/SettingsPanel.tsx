@@ -1,11 +1,12 @@
 import type { ReactNode } from 'react';
-import { resolveConfig, SETTING_KEYS, type SettingKey } from '../../../settings/config.ts';
+import { resolveConfig, SETTING_KEYS, type SettingKey, whyUnused } from '../../../settings/config.ts';
+import { alphaNote, teacherWarning } from '../../../settings/notes.ts';
 import type { SettingGroup } from '../../../settings/setting.ts';
 import { SETTINGS } from '../../../settings/table.ts';
 import { Button } from '../../controls/Button.tsx';
 import { Fold } from '../../controls/Fold.tsx';
+import { Notice } from '../../controls/Notice.tsx';
 import { SettingControl } from '../../controls/SettingControl.tsx';
-import { alphaNote, whyUnused } from '../../state/setting-notes.ts';
 import { replaceSettings, useSettings } from '../../state/settings.ts';
 import { useView } from '../../state/view.ts';
 import { QuestionPicker } from './data/QuestionPicker.tsx';
@@ -73,7 +74,8 @@ function restoreDefaults(): void {
 }
 
 export function SettingsPanel(): ReactNode {
-  const note = useSettings(({ config }) => !whyUnused('alpha', config) && alphaNote(config));
+  const note = useSettings(({ config }) => alphaNote(config));
+  const warning = useSettings(({ config }) => teacherWarning(config));
   return (
     <section className="train-settings stack" aria-label="Settings">
       <div className="model-settings">
@@ -87,6 +89,11 @@ export function SettingsPanel(): ReactNode {
       {note && <p className="aside caption">{note}</p>}
       <Control name="rho" />
       <Control name="steps" />
+      {warning && (
+        <Notice tone="warning" title="There is nothing to learn.">
+          {warning}
+        </Notice>
+      )}
       <div>
         {Object.keys(GROUP_TITLES).map((group) => (
           <Group key={group} group={group as SettingGroup} />

@@ -1,5 +1,5 @@
 import { type ReactNode, useMemo, useState } from 'react';
-import { resolveConfig, type RunConfig } from '../../../settings/config.ts';
+import { resolveConfig, type RunConfig, whyUnused } from '../../../settings/config.ts';
 import { promptWithFeedback, standardTeacherPrompt } from '../../../tasks/feedback.ts';
 import type { QuestionSets } from '../../../tasks/questions.ts';
 import { Button } from '../../controls/Button.tsx';
@@ -35,6 +35,8 @@ export function TeacherPrompt(): ReactNode {
   );
   const example = useAsync(find)?.value;
   const template = draft ?? config.teacherPrompt;
+  const unused = whyUnused('teacherPrompt', config);
+  if (unused) return <SettingControl name="teacherPrompt" help={unused} disabled />;
   return (
     <div className="teacher-prompt">
       <SettingControl name="teacherPrompt" placeholder={STANDARD} onDraft={setDraft} />
