@@ -17,7 +17,7 @@ export interface DatasetQuestions extends QuestionSource {
 }
 
 /** Two rows are one question if they differ only in case, spacing or their system message. */
-function identity({ history = [], prompt }: Question): string {
+export function identity({ history = [], prompt }: Question): string {
   const turns = [...history.map(({ content }) => content), prompt];
   return turns.join(' ').toLowerCase().replace(/\s+/g, ' ').trim();
 }

@@ -2,6 +2,7 @@ import { InputError } from '../common/errors.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import { taskOfKind } from '../tasks/catalogue.ts';
 import { type Checker, ownCheck } from '../tasks/checkers/own.ts';
+import { checkEvalName } from '../tasks/eval-sets.ts';
 import { questionSetsSchema } from '../tasks/question-schema.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { Question } from '../tasks/task.ts';
@@ -17,14 +18,18 @@ interface Inputs {
   /** In place of the task's own. An eighth of them is held out, unless `heldOut` is given. */
   questions?: Question[];
   heldOut?: Question[];
+  /** Further sets to score the student on, by name. A step's metrics have them under `evals`. */
+  evals?: Record<string, Question[]>;
   checkpoint?: Uint8Array;
   /** Judges every response, in place of the checker of its question's kind. */
   checker?: Checker;
 }
 
-function checkedData({ questions, heldOut }: Inputs): QuestionSets | undefined {
-  if (!questions && !heldOut) return undefined;
-  const { data, error } = questionSetsSchema.safeParse({ questions, heldOut });
+function checkedData({ questions, heldOut, evals }: Inputs): QuestionSets | undefined {
+  if (!questions && !heldOut && !evals) return undefined;
+  for (const name in evals) checkEvalName(name);
+  const sets = { questions: questions ?? [], heldOut, evals };
+  const { data, error } = questionSetsSchema.safeParse(sets);
   if (data) return data;
   throw new InputError(`${error.issues[0].path.join('.')}: ${error.issues[0].message}.`);
 }
@@ -37,12 +42,14 @@ export function createTrainer(
 ): Trainer {
   const loaded = engines.get(model);
   if (!loaded) throw new InputError('The model must come from loadModel.');
-  const stray = ELSEWHERE.find((key) => key in settings);
+  // A saved run's other settings may be passed on as they are, with an empty `alsoEval`.
+  const stray = ELSEWHERE.find((key) => key in settings) ?? (settings.alsoEval && 'alsoEval');
   if (stray) {
     throw new InputError(`${stray} is no setting here: see loadModel, and the third argument.`);
   }
   const data = checkedData(inputs);
-  const config = resolveConfig({ task: data && taskOfKind(data.questions[0].kind), ...settings });
+  const first = data?.questions.at(0);
+  const config = resolveConfig({ task: first && taskOfKind(first.kind), ...settings });
   const { checkpoint, checker } = inputs;
   if (checker !== undefined && typeof checker !== 'function')
     throw new InputError('checker must be a function.');

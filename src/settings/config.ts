@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import { InputError } from '../common/errors.ts';
 import { TASK_SUMMARIES } from '../tasks/catalogue.ts';
+import { readEvalSets } from '../tasks/eval-sets.ts';
 import { readFacts } from '../tasks/facts/fact.ts';
 import { distillationShare, hasTeacher, lossShares, METHODS } from './methods.ts';
 import { valueFromText } from './setting.ts';
@@ -85,6 +86,7 @@ function comparesRollouts(config: RunConfig): string | undefined {
 
 function checkCombination(config: RunConfig): void {
   readFacts(config.facts);
+  readEvalSets(config.alsoEval);
   const [each, noun] = whyUnused('rolloutsPerQuestion', config)
     ? [1, 'solutions']
     : [config.rolloutsPerQuestion, 'rollouts'];

@@ -35,11 +35,17 @@ export interface Bounds {
   integer?: boolean;
 }
 
+interface Lines {
+  multiline?: boolean;
+  /** Its flag may be repeated, and each gives a line. */
+  repeats?: boolean;
+}
+
 type Control =
   | { kind: 'number'; bounds: Bounds; optional: boolean }
   | { kind: 'choice'; choices: readonly string[] }
   | { kind: 'switch' }
-  | { kind: 'text'; multiline?: boolean };
+  | ({ kind: 'text' } & Lines);
 
 export type Setting<T> = About &
   Control & {
@@ -105,7 +111,7 @@ interface TextRule {
   allows: (value: string) => boolean;
 }
 
-export function text<Given extends About & { multiline?: boolean }>(
+export function text<Given extends About & Lines>(
   initial: string,
   about: Given,
   { range, allows }: TextRule = { range: 'text', allows: () => true },

@@ -364,10 +364,11 @@ export const SETTINGS = {
   }),
   alsoEval: text('', {
     label: 'Further evaluation sets',
-    help: 'More questions to score the student on, as NAME=FILE, one on each line. They are never trained on.',
+    help: 'More questions to score the student on, each set as NAME=FILE. FILE may be anything that data may be.',
     group: 'evaluation',
     added: 8,
     multiline: true,
+    repeats: true,
   }),
   evalEvery: numeric(10, whole(1, 1_000_000), {
     label: 'Evaluate every',

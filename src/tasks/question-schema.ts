@@ -37,7 +37,13 @@ const questionSchema = z.object({
   tests: testsSchema.optional(),
 });
 
-export const questionSetsSchema: z.ZodType<QuestionSets> = z.object({
-  questions: z.array(questionSchema).min(1),
-  heldOut: z.array(questionSchema).optional(),
-});
+export const questionSetsSchema: z.ZodType<QuestionSets> = z
+  .object({
+    questions: z.array(questionSchema),
+    heldOut: z.array(questionSchema).optional(),
+    evals: z.record(z.string(), z.array(questionSchema).min(1)).optional(),
+  })
+  .refine(({ questions, heldOut, evals }) => questions.length > 0 || (evals && !heldOut), {
+    path: ['questions'],
+    error: 'expected at least one question',
+  });

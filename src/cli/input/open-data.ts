@@ -18,6 +18,7 @@ import { type DataSet, readFiles } from '../../data/read.ts';
 import { downloadPublicSet } from '../../data/sources/download.ts';
 import { isPublicSet, PUBLIC_SET_NAMES, PUBLIC_SETS } from '../../data/sources/public-sets.ts';
 import type { TaskName } from '../../tasks/catalogue.ts';
+import { readEvalSets } from '../../tasks/eval-sets.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
 import { answersBeside, openSource } from './data-source.ts';
 
@@ -171,4 +172,15 @@ export async function openData(
   const sets = { questions: data.questions, heldOut: heldOut?.questions };
   for (const line of describeSplit(sets)) console.error(line);
   return { sets, task: commonestTask(data.questions) };
+}
+
+/** The sets of `--also-eval`, if there are any. Of a public set, it takes the held-out part if there is one. */
+export async function openEvals(alsoEval: string, flags: DataFlags): Promise<QuestionSets['evals']> {
+  let evals: QuestionSets['evals'];
+  for (const { name, source } of readEvalSets(alsoEval)) {
+    const { data, heldOut } = await readSource(source, { ...flags, answers: undefined });
+    if (heldOut) console.error(`${source}: Its held-out part is the set "${name}".`);
+    evals = { ...evals, [name]: (heldOut ?? data).questions };
+  }
+  return evals;
 }

@@ -17,7 +17,8 @@ import {
 } from '../../settings/presets.ts';
 import { refuseBadPattern } from '../../tasks/checkers/match.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
-import { addDataOptions, type DataFlags, openData } from './open-data.ts';
+import { overlapWarnings } from '../../train/batch/question-source.ts';
+import { addDataOptions, type DataFlags, openData, openEvals } from './open-data.ts';
 import { addSettingOptions, givenSettings, type SettingFlags } from './run-options.ts';
 
 export type RunFlags = SettingFlags & DataFlags & { preset?: PresetName; large?: true };
@@ -117,9 +118,12 @@ export async function openRun(flags: RunFlags, earlier: RunRecord[] = []): Promi
   const given = { ...starting, ...(data && { task: data.task }), ...flagged };
   const config = resolveConfig(given);
   const checker = await openChecker(config, flags.checker);
+  const evals = await openEvals(config.alsoEval, flags);
+  const sets = evals ? { questions: [], ...data?.sets, evals } : data?.sets;
+  for (const warning of overlapWarnings(config, sets)) console.error(`Warning: ${warning}`);
   const like = earlier.find((record) => record.config.model === config.model);
   const model = await openModel({ ...config, runtime: runtimeAfter(like, config) });
-  const run = { config, given, model, checker, data: data?.sets };
+  const run = { config, given, model, checker, data: sets };
   for (const note of [adviceOn(run, flags), idleThinking(run), teacherWarning(config)])
     if (note) console.error(note);
   return run;

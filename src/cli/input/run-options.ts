@@ -10,15 +10,20 @@ import {
   type RunConfig,
   whyUnused,
 } from '../../settings/config.ts';
+import type { Setting } from '../../settings/setting.ts';
 import { SETTINGS } from '../../settings/table.ts';
 
 export type SettingFlags = Partial<Record<SettingKey, string | true>>;
 
 export function settingOption(key: SettingKey): Option {
-  const { kind, help, range, initial } = SETTINGS[key];
+  const setting: Setting<RunConfig[SettingKey]> = SETTINGS[key];
+  const { kind, help, range, initial } = setting;
   const value = kind === 'switch' ? '[true|false]' : `<${kind}>`;
   const description = `${help} [${range}; default ${settingToText(initial) || 'empty'}]`;
-  return new Option(`--${flagName(key)} ${value}`, description);
+  const option = new Option(`--${flagName(key)} ${value}`, description);
+  if (kind !== 'text' || !setting.repeats) return option;
+  option.description += ' Repeat the flag for each.';
+  return option.argParser((line, earlier?: string) => (earlier ? `${earlier}\n${line}` : line));
 }
 
 export function addSettingOptions(command: Command, except: readonly SettingKey[]): Command {

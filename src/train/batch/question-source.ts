@@ -1,5 +1,5 @@
 import { InputError } from '../../common/errors.ts';
-import { datasetQuestions } from '../../data/split.ts';
+import { datasetQuestions, identity } from '../../data/split.ts';
 import { mismatchedFeedback, type RunConfig } from '../../settings/config.ts';
 import { factsOf } from '../../tasks/facts/fact.ts';
 import { factQuestions, trainingQuestions } from '../../tasks/facts/questions.ts';
@@ -15,15 +15,43 @@ import { shareAnswer } from './feedback.ts';
 export interface RunQuestions extends QuestionSource {
   /** All that are trained on, unless a task generates them. */
   training?: readonly Question[];
+  /** Further evaluation sets, by name. */
+  evals?: Record<string, readonly Question[]>;
+}
+
+/** How many of a task's generated questions are searched for those of an evaluation set. */
+const MOST_DRAWN = 20_000;
+
+function trainingAndHeldOut(config: RunConfig, data?: QuestionSets): RunQuestions {
+  const { task, seed } = config;
+  if (data?.questions.length)
+    return datasetQuestions(data.questions, { heldOut: data.heldOut, seed });
+  if (task !== 'facts') return generatedQuestions(TASKS[task]);
+  const facts = factsOf(config);
+  return { ...factQuestions(facts), training: trainingQuestions(facts) };
 }
 
 /** A run's questions: the user's if there are any, and otherwise the task's own. */
 export function questionsFor(config: RunConfig, data?: QuestionSets): RunQuestions {
-  const { task, seed } = config;
-  if (data) return datasetQuestions(data.questions, { heldOut: data.heldOut, seed });
-  if (task !== 'facts') return generatedQuestions(TASKS[task]);
-  const facts = factsOf(config);
-  return { ...factQuestions(facts), training: trainingQuestions(facts) };
+  return { ...trainingAndHeldOut(config, data), evals: data?.evals };
+}
+
+/** A warning for each further evaluation set that has questions which the run trains on. */
+export function overlapWarnings(config: RunConfig, data?: QuestionSets): string[] {
+  if (!data?.evals) return [];
+  const { seed, steps, questionsPerStep } = config;
+  const source = trainingAndHeldOut(config, data);
+  const batches = { length: Math.min(steps, MOST_DRAWN / questionsPerStep) };
+  const training =
+    source.training ??
+    Array.from(batches, (_, step) => source.batch(seed, step, questionsPerStep)).flat();
+  const trained = new Set(training.map(identity));
+  return Object.entries(data.evals).flatMap(([name, questions]) => {
+    const count = questions.filter((question) => trained.has(identity(question))).length;
+    return count > 0
+      ? `The run trains on ${count} of the ${questions.length} questions of "${name}", so that score is not held out.`
+      : [];
+  });
 }
 
 /** Throws an InputError if the run needs another question's answer, and its questions have none. */
