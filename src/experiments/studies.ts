@@ -1,5 +1,6 @@
 // Three experiments after the paper's.
-import { resolveConfig, type RunConfig } from '../settings/config.ts';
+import { type Choices, withChanges, without } from '../settings/choices.ts';
+import { resolveChoices, type RunConfig } from '../settings/config.ts';
 import { METHOD_NAMES, type MethodName, METHODS } from '../settings/methods.ts';
 import type { MeasureName } from './measures.ts';
 import { seedsFor } from './options.ts';
@@ -19,8 +20,7 @@ interface Experiment {
 }
 
 function methodRow(method: MethodName, alpha: number): Row {
-  const { label, settings } = METHODS[method];
-  return [label, { method, ...settings, ...(method === 'sr-opsd' && { alpha }) }];
+  return [METHODS[method].label, { method, ...(method === 'sr-opsd' && { alpha }) }];
 }
 
 const experiments = {
@@ -64,22 +64,22 @@ export const ROW_KEYS = ['method', 'divergence'] as const;
 
 export function experimentStudy(
   name: ExperimentName,
-  chosen: Settings,
+  chosen: Choices,
   { seeds, rates }: { seeds: number; rates: number[] },
 ): Study {
   const { title, rows, baseline, defaults }: Experiment = experiments[name];
-  const given = { ...chosen, method: undefined, divergence: undefined };
-  const { alpha } = resolveConfig(given);
+  const given = without(chosen, ROW_KEYS);
+  const { config } = resolveChoices(given);
   return {
     name,
     title,
-    variants: rows(alpha).map(([label, settings]) => ({
+    variants: rows(config.alpha).map(([label, settings]) => ({
       label,
-      config: resolveConfig({ ...defaults, ...given, alpha: undefined, ...settings }),
+      config: resolveChoices(withChanges(given, settings), defaults).config,
     })),
     varied: ROW_KEYS,
     rates: rates.toSorted((a, b) => a - b),
     baseline,
-    ...seedsFor(resolveConfig(given), seeds),
+    ...seedsFor(config, seeds),
   };
 }

@@ -1,6 +1,7 @@
 // A sweep trains at every combination of some settings' values.
 import { InputError } from '../common/errors.ts';
-import { flagName, resolveConfig, type RunConfig, whyUnused } from '../settings/config.ts';
+import type { Choices } from '../settings/choices.ts';
+import { flagName, resolveChoices, whyUnused } from '../settings/config.ts';
 import { type Axis, cellLabel, cellsOf } from './axes.ts';
 import { seedsFor } from './options.ts';
 import type { Study } from './study.ts';
@@ -38,12 +39,12 @@ export function refuseLargeGrid(axes: Axis[]): void {
   throw new InputError(`A sweep can have at most ${MAX_CELLS} cells; these lists make ${count}.`);
 }
 
-export function sweepStudy(given: Partial<RunConfig>, grid: Grid): Sweep {
+export function sweepStudy(given: Choices, grid: Grid): Sweep {
   const { axes, seeds, question } = grid;
   refuseLargeGrid(axes);
   const variants = cellsOf(axes).map((cell) => ({
     label: cellLabel(axes, cell),
-    config: resolveConfig({ ...question?.settings, ...given, ...cell }),
+    config: resolveChoices({ ...given, ...cell }, question?.settings).config,
   }));
   const [{ config }] = variants;
   const varied = axes.map(({ key }) => key);

@@ -1,10 +1,10 @@
 // A run's configuration: defaults, validation, and reading it from text.
 import type { z } from 'zod';
 import { InputError } from '../common/errors.ts';
-import { TASK_SUMMARIES } from '../tasks/catalogue.ts';
 import { readEvalSets } from '../tasks/eval-sets.ts';
 import { readFacts } from '../tasks/facts/fact.ts';
-import { distillationShare, hasTeacher, lossShares, METHODS } from './methods.ts';
+import { type Choices, layered, type Resolved } from './choices.ts';
+import { distillationShare, hasTeacher, lossShares } from './methods.ts';
 import { valueFromText } from './setting.ts';
 import { SETTINGS } from './table.ts';
 
@@ -106,22 +106,26 @@ function checkCombination(config: RunConfig): void {
   }
 }
 
-/** A whole, valid configuration: the defaults, then the task's and the method's, then `given`. */
-export function resolveConfig(given: Partial<Record<SettingKey, unknown>> = {}): RunConfig {
-  const chosen: Partial<RunConfig> = {};
+function resolve(given: object, under: Choices, study?: Partial<RunConfig>): Resolved {
+  const choices = { ...under };
   for (const [key, value] of Object.entries(given)) {
     if (!Object.hasOwn(SETTINGS, key)) throw new InputError(`There is no setting named ${key}.`);
-    if (value !== undefined) Object.assign(chosen, { [key]: checked(key as SettingKey, value) });
+    if (value !== undefined) Object.assign(choices, { [key]: checked(key as SettingKey, value) });
   }
-  const defaults = Object.fromEntries(
-    SETTING_KEYS.map((key) => [key, SETTINGS[key].initial]),
-  ) as RunConfig;
-  const config = {
-    ...defaults,
-    feedback: TASK_SUMMARIES[chosen.task ?? defaults.task].usualFeedback,
-    ...METHODS[chosen.method ?? defaults.method].settings,
-    ...chosen,
-  };
-  checkCombination(config);
-  return config;
+  const resolved = layered(choices, study);
+  checkCombination(resolved.config);
+  return resolved;
+}
+
+/** A whole, valid configuration, and where each value comes from. `layered` says which wins. */
+export function resolveChoices(
+  { recommended, preset, ...own }: Choices,
+  study?: Partial<RunConfig>,
+): Resolved {
+  return resolve(own, { recommended, preset }, study);
+}
+
+/** The same from values alone, which may come from a file or a program. */
+export function resolveConfig(given: Partial<Record<SettingKey, unknown>> = {}): RunConfig {
+  return resolve(given, {}).config;
 }

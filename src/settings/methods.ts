@@ -6,15 +6,19 @@ export type LossName = 'distillation' | 'grpo' | 'supervised';
 interface Method {
   label: string;
   loss: LossName;
-  /** Its starting values; any of them can be set otherwise. */
+  /** They win over a preset's, and the user's win over them. */
   settings: { divergence?: Divergence; alpha?: number; updatesPerBatch?: number };
 }
+
+/** Where alpha is unused, a preset's would only make equal runs look different. */
+const NO_TARGET = { alpha: 0.9 };
 
 const methods = {
   'sr-opsd': {
     label: 'SR-OPSD',
     loss: 'distillation',
-    settings: { divergence: 'renyi-forward', alpha: 0.9 },
+    // Any alpha is SR-OPSD, so the preset's or the default holds.
+    settings: { divergence: 'renyi-forward', alpha: undefined },
   },
   sdpo: { label: 'SDPO (JSD)', loss: 'distillation', settings: { divergence: 'jsd', alpha: 1 } },
   'sdpo-rkl': {
@@ -27,9 +31,9 @@ const methods = {
     loss: 'distillation',
     settings: { divergence: 'kl-forward', alpha: 1 },
   },
-  grpo: { label: 'GRPO', loss: 'grpo', settings: { updatesPerBatch: 4 } },
-  'grpo-on-policy': { label: 'GRPO (on-policy)', loss: 'grpo', settings: { updatesPerBatch: 1 } },
-  sft: { label: 'Supervised (SFT)', loss: 'supervised', settings: {} },
+  grpo: { label: 'GRPO', loss: 'grpo', settings: { ...NO_TARGET, updatesPerBatch: 4 } },
+  'grpo-on-policy': { label: 'GRPO (on-policy)', loss: 'grpo', settings: { ...NO_TARGET, updatesPerBatch: 1 } },
+  sft: { label: 'Supervised (SFT)', loss: 'supervised', settings: NO_TARGET },
 } satisfies Record<string, Method>;
 
 export type MethodName = keyof typeof methods;

@@ -131,11 +131,13 @@ export const FACTS_SETTINGS: Settings = {
   learningRate: 0.002,
   warmupSteps: 2,
   evalEvery: 10,
+  evalQuestions: 32,
   evalSamples: 4,
 };
 
-/** A start for a model of Qwen3-0.6B's size, on any task. */
-export const LARGE_MODEL_SETTINGS = SCALES.large;
+/** A start for a real model: `large` on any task, and `facts` for one that is known to learn them. */
+export const RECOMMENDED = { large: SCALES.large, facts: FACTS_SETTINGS };
+export type RecommendedName = keyof typeof RECOMMENDED;
 
 export function presetSettings(name: PresetName, scale: Scale): Settings {
   if (name === 'facts') return FACTS_SETTINGS;

@@ -7,14 +7,10 @@ import { type CheckerFile, loadChecker } from '../../node/checker-file.ts';
 import { openModel } from '../../node/open-model.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { runtimeAfter } from '../../runs/saved-run.ts';
-import { resolveConfig, type RunConfig, type SettingKey } from '../../settings/config.ts';
+import type { Choices } from '../../settings/choices.ts';
+import { resolveChoices, type RunConfig, type SettingKey } from '../../settings/config.ts';
 import { teacherWarning } from '../../settings/notes.ts';
-import {
-  LARGE_MODEL_SETTINGS,
-  PRESET_NAMES,
-  type PresetName,
-  presetSettings,
-} from '../../settings/presets.ts';
+import { PRESET_NAMES, type PresetName } from '../../settings/presets.ts';
 import { refuseBadPattern } from '../../tasks/checkers/match.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
 import { overlapWarnings } from '../../train/batch/question-source.ts';
@@ -25,8 +21,8 @@ export type RunFlags = SettingFlags & DataFlags & { preset?: PresetName; large?:
 
 export interface OpenRun {
   config: RunConfig;
-  /** The settings that were chosen, by a flag, a preset or the data. */
-  given: Partial<RunConfig>;
+  /** What the flags chose, and what follows from the data. */
+  given: Choices;
   /** The caller releases it. */
   model: LanguageModel;
   data?: QuestionSets;
@@ -49,11 +45,6 @@ export function addRunOptions(command: Command, except: readonly SettingKey[] = 
     .option('--large', 'start from batch sizes and a learning rate that suit Qwen3-0.6B')
     .option('--checker <file>', CHECKER_HELP);
   return addDataOptions(addSettingOptions(command, except));
-}
-
-function startingSettings({ preset, large }: RunFlags): Partial<RunConfig> {
-  if (!preset) return large ? LARGE_MODEL_SETTINGS : {};
-  return presetSettings(preset, large ? 'large' : 'toy');
 }
 
 /** A flag that only one value of another gives a meaning implies that value. */
@@ -107,16 +98,18 @@ export async function openRun(flags: RunFlags, earlier: RunRecord[] = []): Promi
   if (!flagged.data && flags.heldOut !== undefined)
     throw new InputError('--held-out needs --data.');
   const data = flagged.data ? await openData(flagged.data, flags) : undefined;
-  const starting = { ...startingSettings(flags) };
-  // Choosing a method means choosing its values, also over those of the facts preset.
-  if (flags.preset === 'facts' && flagged.method && flagged.method !== 'sr-opsd')
-    delete starting.alpha;
   // Without answers there is no solution to show, only what the checker says.
-  if (data?.sets.questions.every(({ answer, solution, tests }) => !answer && !solution && !tests)) {
-    starting.feedback = 'environment';
-  }
-  const given = { ...starting, ...(data && { task: data.task }), ...flagged };
-  const config = resolveConfig(given);
+  const lacksAnswers = data?.sets.questions.every(
+    ({ answer, solution, tests }) => !answer && !solution && !tests,
+  );
+  const given: Choices = {
+    recommended: flags.large && 'large',
+    preset: flags.preset,
+    task: data?.task,
+    feedback: lacksAnswers ? 'environment' : undefined,
+    ...flagged,
+  };
+  const { config } = resolveChoices(given);
   const checker = await openChecker(config, flags.checker);
   const evals = await openEvals(config.alsoEval, flags);
   const sets = evals ? { questions: [], ...data?.sets, evals } : data?.sets;

@@ -4,11 +4,11 @@ import { useSettings } from '../state/settings.ts';
 import { useView } from '../state/view.ts';
 
 export function Footer(): ReactNode {
-  const overrides = useSettings((state) => state.overrides);
+  const choices = useSettings((state) => state.choices);
   return (
     <footer className="page caption">
       After <cite>SR-OPSD: Self-Referenced On-Policy Self-Distillation</cite>, by Zhuo Sun and
-      others. <a href={writeLink('benchmark', overrides, useView())}>Check and time your GPU</a>.
+      others. <a href={writeLink('benchmark', choices, useView())}>Check and time your GPU</a>.
     </footer>
   );
 }

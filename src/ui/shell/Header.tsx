@@ -7,7 +7,7 @@ import { chooseTheme, useTheme } from '../state/theme.ts';
 import { useView } from '../state/view.ts';
 
 export function Header({ current }: { current: string }): ReactNode {
-  const overrides = useSettings((state) => state.overrides);
+  const choices = useSettings((state) => state.choices);
   const view = useView();
   const otherTheme = useTheme() === 'dark' ? 'light' : 'dark';
   return (
@@ -21,7 +21,7 @@ export function Header({ current }: { current: string }): ReactNode {
           {SCREENS.filter(({ isAside }) => !isAside).map(({ name, label }) => (
             <a
               key={name}
-              href={writeLink(name, overrides, view)}
+              href={writeLink(name, choices, view)}
               aria-current={name === current ? 'page' : undefined}
             >
               {label}

@@ -19,7 +19,7 @@ export const useRoute = create<Route>(() => ({ screen: SCREENS[0].name, problems
 
 /** The fragment that opens a screen with the present settings and view. */
 export function currentLink(screen = useRoute.getState().screen): string {
-  return writeLink(screen, useSettings.getState().overrides, useView.getState());
+  return writeLink(screen, useSettings.getState().choices, useView.getState());
 }
 
 export function showScreen(screen: string): void {
@@ -44,14 +44,14 @@ function writeAddressBar(): void {
 
 function readAddressBar(): void {
   knownFragment = location.hash;
-  const { screen, overrides, view, problems } = readLink(location.hash);
+  const { screen, choices, view, problems } = readLink(location.hash);
   const found = findScreen(screen);
   if (screen && !found) problems.unshift(`There is no screen named "${screen}".`);
   const { name, label } = found ?? SCREENS[0];
   if (name !== useRoute.getState().screen) scrollTo(0, 0);
   document.title = `${label} · SR-OPSD Playground`;
   useRoute.setState({ screen: name, problems });
-  replaceSettings(overrides);
+  replaceSettings(choices);
   useView.setState({ ...INITIAL_VIEW, ...view });
 }
 

@@ -1,5 +1,6 @@
+import type { RunConfig } from '../../settings/config.ts';
 import { dataFlags } from './data/store.ts';
-import { type Overrides, spellOverrides } from './link.ts';
+import { spellValues } from './link.ts';
 
 /** Text as one word of a POSIX shell. */
 function quoted(text: string): string {
@@ -7,7 +8,7 @@ function quoted(text: string): string {
 }
 
 /** The command that does this in a checkout; `words` come before the settings' flags. */
-export function cliCommand(words: string[], overrides: Overrides): string {
-  const flags = spellOverrides(overrides).flatMap(([flag, text]) => [`--${flag}`, text]);
-  return `npm run -s cli -- ${[...words, ...flags, ...dataFlags(overrides.data)].map(quoted).join(' ')}`;
+export function cliCommand(words: string[], values: Partial<RunConfig>): string {
+  const flags = spellValues(values).flatMap(([flag, text]) => [`--${flag}`, text]);
+  return `npm run -s cli -- ${[...words, ...flags, ...dataFlags(values.data)].map(quoted).join(' ')}`;
 }

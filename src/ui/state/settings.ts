@@ -1,30 +1,35 @@
 // The settings that every screen shares.
 import { create } from 'zustand';
-import { resolveConfig, type RunConfig, type SettingKey } from '../../settings/config.ts';
-import { METHODS } from '../../settings/methods.ts';
-import type { Overrides } from './link.ts';
+import { type Choices, type Resolved, withChanges, withPreset } from '../../settings/choices.ts';
+import { resolveChoices } from '../../settings/config.ts';
+import type { PresetName } from '../../settings/presets.ts';
 
-interface SettingsState {
-  /** What the user chose. The link and the command line carry only these. */
-  overrides: Overrides;
-  config: RunConfig;
-}
-
-export const useSettings = create<SettingsState>(() => ({
-  overrides: {},
-  config: resolveConfig(),
+/** All else follows from the choices. */
+export const useSettings = create<{ choices: Choices } & Resolved>(() => ({
+  choices: {},
+  ...resolveChoices({}),
 }));
 
 /** Sets all settings at once. Throws an InputError, and changes nothing, if they are not valid. */
-export function replaceSettings(overrides: Overrides): void {
-  useSettings.setState({ overrides, config: resolveConfig(overrides) });
+export function replaceSettings(choices: Choices): void {
+  useSettings.setState({ choices, ...resolveChoices(choices) });
 }
 
-/** Sets some settings, with the same promise as `replaceSettings`. */
-export function changeSettings(changes: Overrides): void {
-  const kept = { ...useSettings.getState().overrides };
-  // Choosing a method means choosing its values, even over ones set by hand before.
-  const methodSettings = changes.method ? METHODS[changes.method].settings : {};
-  for (const key of Object.keys(methodSettings)) delete kept[key as SettingKey];
-  replaceSettings({ ...kept, ...changes });
+/** Sets some settings, with the same promise as `replaceSettings`. Undefined takes a choice back. */
+export function changeSettings(changes: Choices): void {
+  // Facts of the user's own make their task the user's too, whatever had brought it.
+  const implied: Choices = changes.facts ? { task: 'facts' } : {};
+  replaceSettings(withChanges(useSettings.getState().choices, { ...implied, ...changes }));
+}
+
+/** The settings for facts are also a preset, which a model's recommendation stands in for. */
+export function shownPreset({ preset, recommended }: Choices): PresetName | undefined {
+  return preset ?? (recommended === 'facts' ? recommended : undefined);
+}
+
+/** A preset is scaled to the model. */
+export function choosePreset(preset?: PresetName): void {
+  const { choices, config } = useSettings.getState();
+  const recommended = config.model === 'bundled' ? undefined : 'large';
+  replaceSettings(withPreset({ ...choices, recommended }, preset));
 }

@@ -6,7 +6,6 @@ import { type AxisKey, parseAxisKeys } from '../../experiments/axes.ts';
 import { DEFAULT_SEEDS, parseJobCount, parseSeedCount } from '../../experiments/options.ts';
 import { QUESTION_NAMES } from '../../experiments/sweep-questions.ts';
 import { flagName, settingToText } from '../../settings/config.ts';
-import { PRESET_NAMES } from '../../settings/presets.ts';
 import { VALUES_ENTRIES } from './sweep-view.ts';
 
 export const LESSON_NAMES = [
@@ -45,7 +44,7 @@ function numbers(initial: number[], min: number, max: number): Entry<number[]> {
   return { initial, parse: (text) => parseNumbers(text, initial.length, min, max) };
 }
 
-function oneOf<const T extends string>(...choices: T[]): Entry<T> {
+export function oneOf<const T extends string>(...choices: T[]): Entry<T> {
   const parse = (text: string): T =>
     choices.find((choice) => choice === text) ?? refuse(`one of ${choices.join(', ')}`, text);
   return { initial: choices[0], parse };
@@ -65,7 +64,6 @@ const ENTRIES = {
   'simplex.reference': point(0.2, 0.76, 0.04),
   'map.shows': oneOf('loss', 'gradient'),
   'bumps.gap': { initial: 22, parse: (text: string) => parseNumbers(text, 1, 0, WIDEST_GAP)[0] },
-  'train.preset': oneOf('none', ...PRESET_NAMES),
   'sweep.question': oneOf(...QUESTION_NAMES, 'none'),
   'sweep.axes': { initial: [] as AxisKey[], parse: parseAxisKeys },
   ...VALUES_ENTRIES,
@@ -94,12 +92,16 @@ export function isViewKey(name: string): name is ViewKey {
 }
 
 /** Throws an error that names the entry and its range. */
-export function parseViewEntry(key: ViewKey, text: string): View[ViewKey] {
+export function parseEntry<T>(name: string, { parse }: Entry<T>, text: string): T {
   try {
-    return ENTRIES[key].parse(text);
+    return parse(text);
   } catch (error) {
-    throw new InputError(`${key}: ${messageOf(error)}`);
+    throw new InputError(`${name}: ${messageOf(error)}`);
   }
+}
+
+export function parseViewEntry(key: ViewKey, text: string): View[ViewKey] {
+  return parseEntry<View[ViewKey]>(key, ENTRIES[key], text);
 }
 
 function spell(view: Partial<View>, key: ViewKey): string {

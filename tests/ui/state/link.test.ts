@@ -7,7 +7,7 @@ import { INITIAL_VIEW } from '../../../src/ui/state/view.ts';
 test('a version 1 link opens', () => {
   expect(readLink('#/train?v=1&alpha=0.5&top-k=none&tail=false&system-prompt=Be+brief')).toEqual({
     screen: 'train',
-    overrides: { alpha: 0.5, topK: null, tail: false, systemPrompt: 'Be brief' },
+    choices: { alpha: 0.5, topK: null, tail: false, systemPrompt: 'Be brief' },
     view: {},
     problems: [],
   });
@@ -18,9 +18,9 @@ test('every setting, with any text, comes back from a link', () => {
     fc.string({ unit: 'grapheme' }),
     fc.double({ min: 0, max: 1, noNaN: true }),
     (systemPrompt, learningRate) => {
-      const overrides = resolveConfig({ systemPrompt, learningRate });
-      const { hash } = new URL(writeLink('train', overrides), 'http://localhost/');
-      expect(readLink(hash)).toEqual({ screen: 'train', overrides, view: {}, problems: [] });
+      const choices = resolveConfig({ systemPrompt, learningRate });
+      const { hash } = new URL(writeLink('train', choices), 'http://localhost/');
+      expect(readLink(hash)).toEqual({ screen: 'train', choices, view: {}, problems: [] });
     },
   );
   fc.assert(property, { seed: 1 });
@@ -37,8 +37,8 @@ test('any fragment gives valid settings', () => {
   const flag = fc.constantFrom(...SETTING_KEYS.map(flagName), '__proto__', '%');
   const value = fc.oneof(fc.string(), fc.integer({ min: -1, max: 70 }).map(String));
   const property = fc.property(fc.array(fc.tuple(flag, value)), (pairs) => {
-    const { overrides } = readLink(`#/train?${pairs.map((pair) => pair.join('=')).join('&')}`);
-    expect(() => resolveConfig(overrides)).not.toThrow();
+    const { choices } = readLink(`#/train?${pairs.map((pair) => pair.join('=')).join('&')}`);
+    expect(() => resolveConfig(choices)).not.toThrow();
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
@@ -55,5 +55,5 @@ test.each([
   expect(readLink(`#/train?${query}`)).toMatchObject({
     problems: [expect.stringContaining(cause)],
   });
-  expect(readLink(`#/train?${query}`).overrides).toEqual({});
+  expect(readLink(`#/train?${query}`).choices).toEqual({});
 });

@@ -5,7 +5,7 @@ beforeEach(() => replaceSettings({ alpha: 0.3, seed: 4 }));
 
 test('a method replaces the values that it sets, and no others', () => {
   changeSettings({ method: 'opsd' });
-  expect(useSettings.getState().overrides).toEqual({ method: 'opsd', seed: 4 });
+  expect(useSettings.getState().choices).toEqual({ method: 'opsd', seed: 4 });
   expect(useSettings.getState().config).toMatchObject({ alpha: 1, divergence: 'kl-forward' });
 });
 

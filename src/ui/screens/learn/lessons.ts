@@ -1,15 +1,14 @@
 // The lessons. tests/ui/screens/learn runs each from these settings, and checks what it predicts;
 // tests/real does so for the one with a real model.
 import { pinnedAddress, SMOLLM2_135M } from '../../../hub/pinned.ts';
-import { FACTS_SETTINGS } from '../../../settings/presets.ts';
-import type { Overrides } from '../../state/link.ts';
+import type { Choices } from '../../../settings/choices.ts';
 import type { LessonName } from '../../state/view.ts';
 
 export interface Trial {
   task: string;
   prediction: string;
   /** What the task changes in the lesson's settings; absent when it changes none. */
-  change?: Overrides;
+  change?: Choices;
 }
 
 export interface Lesson {
@@ -19,7 +18,7 @@ export interface Lesson {
   screen: 'objective' | 'train';
   /** The id of the figure that it is about. */
   figure: string;
-  settings: Overrides;
+  settings: Choices;
   idea: string;
   trials: Trial[];
 }
@@ -177,7 +176,7 @@ export const LESSONS: Record<LessonName, Lesson> = {
     teaser: 'Can a pretrained model keep what it was only told in a prompt?',
     screen: 'train',
     figure: 'student-charts',
-    settings: { model: pinnedAddress(SMOLLM2_135M), ...FACTS_SETTINGS },
+    settings: { model: pinnedAddress(SMOLLM2_135M), recommended: 'facts' },
     idea: 'SmolLM2-135M has never heard of these eight invented capitals. Its teacher is the same model with the fact in its prompt, so it can answer. The student learns from that teacher, and is scored on wordings that it never trained on. The model is a download of 270 MB, and on two cores a run takes about a quarter of an hour.',
     trials: [
       {

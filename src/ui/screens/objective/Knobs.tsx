@@ -14,8 +14,8 @@ function Knob({ name }: { name: SettingKey }): ReactNode {
 }
 
 export function Knobs(): ReactNode {
-  const overrides = useSettings((settings) => settings.overrides);
-  const link = writeLink('objective', overrides, useView());
+  const choices = useSettings((settings) => settings.choices);
+  const link = writeLink('objective', choices, useView());
   return (
     <div className="knobs stack">
       <div className="main-knobs stack">

@@ -1,17 +1,10 @@
 import type { ReactNode } from 'react';
 import { type SettingKey, settingToText } from '../../../settings/config.ts';
-import { METHODS } from '../../../settings/methods.ts';
-import {
-  PAPER_PRESET_NAMES,
-  presetRows,
-  PRESETS,
-  presetSettings,
-} from '../../../settings/presets.ts';
+import { PAPER_PRESET_NAMES, presetRows, PRESETS } from '../../../settings/presets.ts';
 import { SETTINGS } from '../../../settings/table.ts';
 import { Fold } from '../../controls/Fold.tsx';
 import { Select } from '../../controls/Select.tsx';
-import { replaceSettings, useSettings } from '../../state/settings.ts';
-import { useView, type View } from '../../state/view.ts';
+import { choosePreset, shownPreset, useSettings } from '../../state/settings.ts';
 
 const OPTIONS = [
   { value: 'none' as const, label: 'None' },
@@ -23,26 +16,6 @@ const HELP = {
   none: 'One of the paper’s experiments, scaled to the model, or new facts for a real one.',
   facts: 'Settings with which SmolLM2-135M-Instruct learns new facts. They are not the paper’s.',
 };
-
-function without<T extends object>(settings: T, keys: string[]): Partial<T> {
-  const kept = Object.entries(settings).filter(([key]) => !keys.includes(key));
-  return Object.fromEntries(kept) as Partial<T>;
-}
-
-/** Replaces the last preset's values. The user's own questions and chosen method stay. */
-function choosePreset(name: View['train.preset']): void {
-  const { overrides, config } = useSettings.getState();
-  const scale = config.model === SETTINGS.model.initial ? 'toy' : 'large';
-  const spared = [
-    ...(config.data ? ['task'] : []),
-    ...(overrides.method ? Object.keys(METHODS[overrides.method].settings) : []),
-  ];
-  const [last, next] = [useView.getState()['train.preset'], name].map((preset) =>
-    preset === 'none' ? {} : without(presetSettings(preset, scale), spared),
-  );
-  replaceSettings({ ...without(overrides, Object.keys(last)), ...next });
-  useView.setState({ 'train.preset': name });
-}
 
 interface Row {
   key: SettingKey;
@@ -74,7 +47,7 @@ function Values({ rows }: { rows: Row[] }): ReactNode {
 }
 
 export function PresetPicker(): ReactNode {
-  const name = useView((view) => view['train.preset']);
+  const name = useSettings(({ choices }) => shownPreset(choices) ?? 'none');
   const config = useSettings((settings) => settings.config);
   const isPapers = name !== 'none' && name !== 'facts';
   const help = isPapers ? `The paper trained all weights of ${PRESETS[name].source}.` : HELP[name];
@@ -88,7 +61,7 @@ export function PresetPicker(): ReactNode {
     );
   return (
     <div>
-      <Select label="Preset" help={help} value={name} options={OPTIONS} onChange={choosePreset} />
+      <Select label="Preset" help={help} value={name} options={OPTIONS} onChange={(next) => choosePreset(next === 'none' ? undefined : next)} />
       {isPapers && (
         <>
           <Values rows={rowsThat(true)} />

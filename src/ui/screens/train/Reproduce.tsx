@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { statedValues } from '../../../settings/choices.ts';
 import { CopyButton } from '../../controls/CopyButton.tsx';
 import { Panel } from '../../controls/Panel.tsx';
 import { cliCommand } from '../../state/command.ts';
@@ -8,16 +9,16 @@ import { useRun } from '../../state/run/store.ts';
 import { useSettings } from '../../state/settings.ts';
 
 export function Reproduce(): ReactNode {
-  const overrides = useSettings((settings) => settings.overrides);
+  const choices = useSettings((settings) => settings.choices);
   const changes = useRun(({ record }) => record && describeCourse(record).join('; '));
-  const command = cliCommand(['train'], overrides);
+  const command = cliCommand(['train'], statedValues(choices));
   return (
     <Panel title="Reproduce these settings" className="reproduce">
       <div>
         <code>{command}</code>
         <CopyButton text={command} label="Copy command" />
         <CopyButton
-          text={new URL(writeLink('train', overrides), location.href).href}
+          text={new URL(writeLink('train', choices), location.href).href}
           label="Copy link"
         />
       </div>

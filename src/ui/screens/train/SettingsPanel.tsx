@@ -1,5 +1,7 @@
 import type { ReactNode } from 'react';
-import { resolveConfig, SETTING_KEYS, type SettingKey, whyUnused } from '../../../settings/config.ts';
+import { changedKeys } from '../../../runs/labels.ts';
+import type { Source } from '../../../settings/choices.ts';
+import { SETTING_KEYS, type SettingKey, whyUnused } from '../../../settings/config.ts';
 import { alphaNote, teacherWarning } from '../../../settings/notes.ts';
 import type { SettingGroup } from '../../../settings/setting.ts';
 import { SETTINGS } from '../../../settings/table.ts';
@@ -8,7 +10,6 @@ import { Fold } from '../../controls/Fold.tsx';
 import { Notice } from '../../controls/Notice.tsx';
 import { SettingControl } from '../../controls/SettingControl.tsx';
 import { replaceSettings, useSettings } from '../../state/settings.ts';
-import { useView } from '../../state/view.ts';
 import { QuestionPicker } from './data/QuestionPicker.tsx';
 import { MemorySettings } from './models/MemorySettings.tsx';
 import { ModelPicker } from './models/ModelPicker.tsx';
@@ -40,19 +41,26 @@ const GROUP_TITLES: Record<SettingGroup, string> = {
   run: 'Seed and back end',
 };
 
+const SOURCE_NOTES: Partial<Record<Source, string>> = {
+  model: 'Recommended for this model.',
+  preset: 'Set by the preset.',
+  method: 'Set by the method.',
+};
+
 function Control({ name }: { name: SettingKey }): ReactNode {
   const unused = useSettings(({ config }) => whyUnused(name, config));
-  return <SettingControl name={name} help={unused} disabled={unused !== undefined} />;
+  const source = useSettings(({ sources }) => SOURCE_NOTES[sources[name]]);
+  const help = unused ?? (source && `${SETTINGS[name].help} ${source}`);
+  return <SettingControl name={name} help={help} disabled={unused !== undefined} />;
 }
 
 function Group({ group }: { group: SettingGroup }): ReactNode {
   const keys = SETTING_KEYS.filter(
     (key) => SETTINGS[key].group === group && !UNFOLDED.includes(key),
   );
-  const changed = useSettings(({ config }) => {
-    const usual = resolveConfig({ task: config.task, method: config.method });
-    return keys.filter((key) => config[key] !== usual[key]).length;
-  });
+  const changed = useSettings(
+    ({ config }) => changedKeys(config).filter((key) => keys.includes(key)).length,
+  );
   return (
     <Fold title={GROUP_TITLES[group]} note={changed > 0 ? `${changed} changed` : undefined}>
       {(wasOpened) =>
@@ -66,11 +74,6 @@ function Group({ group }: { group: SettingGroup }): ReactNode {
       }
     </Fold>
   );
-}
-
-function restoreDefaults(): void {
-  replaceSettings({});
-  useView.setState({ 'train.preset': 'none' });
 }
 
 export function SettingsPanel(): ReactNode {
@@ -99,7 +102,7 @@ export function SettingsPanel(): ReactNode {
           <Group key={group} group={group as SettingGroup} />
         ))}
       </div>
-      <Button onClick={restoreDefaults}>Restore the defaults</Button>
+      <Button onClick={() => replaceSettings({})}>Restore the defaults</Button>
     </section>
   );
 }

@@ -6,8 +6,8 @@ import type { Fault } from '../memory/fault.ts';
 import { reset } from '../run/actions.ts';
 import { useRun } from '../run/store.ts';
 import { changeSettings, useSettings } from '../settings.ts';
+import { recommend } from './recommended.ts';
 import { faultWith, modelSourceFor, showDialog, underway, useModels } from './store.ts';
-import { suit } from './suiting.ts';
 
 /** Resolves to why `work` failed; to null if it did not, or was interrupted. */
 export async function inOwnRun(
@@ -48,7 +48,7 @@ export function chooseModel(model: string): void {
   // Or Train would go on with the other model's run, at this one's alpha. That run stays saved.
   if (started && failure === null && begun?.model !== model) reset();
   // A run that failed for want of its model is resumed with its own settings.
-  if (failure === null && model !== useSettings.getState().config.model) suit(model);
+  if (failure === null && model !== useSettings.getState().config.model) recommend(model);
   else changeSettings({ model });
   showDialog(null);
   if (model !== 'bundled') void loadChosenModel();

@@ -4,9 +4,9 @@ import { readLink } from '../../../../src/ui/state/link.ts';
 import { INITIAL_VIEW } from '../../../../src/ui/state/view.ts';
 
 function planAt(link: string) {
-  const { overrides, view, problems } = readLink(link);
+  const { choices, view, problems } = readLink(link);
   expect(problems).toEqual([]);
-  return sweepPlan(overrides, { ...INITIAL_VIEW, ...view });
+  return sweepPlan(choices, { ...INITIAL_VIEW, ...view });
 }
 
 const NAMED = '#/compare?v=1&sweep.question=';

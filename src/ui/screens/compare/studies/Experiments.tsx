@@ -79,9 +79,9 @@ function Results({ job, plan }: { job: Job; plan: Plan }): ReactNode {
 
 function Experiment({ name }: { name: ExperimentName }): ReactNode {
   const { job, button, question } = OFFERS[name];
-  const overrides = useSettings((settings) => settings.overrides);
+  const choices = useSettings((settings) => settings.choices);
   const view = useView();
-  const asked = useMemo(() => experimentPlan(name, overrides, view), [name, overrides, view]);
+  const asked = useMemo(() => experimentPlan(name, choices, view), [name, choices, view]);
   const begun = useStore(job.store, (state) => state.plan);
   const wanted = typeof asked === 'string' ? begun : asked;
   return (

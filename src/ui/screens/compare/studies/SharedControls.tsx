@@ -1,13 +1,14 @@
 import type { ReactNode } from 'react';
 import { parseSeedCount } from '../../../../experiments/options.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
-import { parseSetting, type RunConfig, type SettingKey } from '../../../../settings/config.ts';
+import { layered } from '../../../../settings/choices.ts';
+import { parseSetting, type RunConfig, SETTING_KEYS, type SettingKey } from '../../../../settings/config.ts';
 import { SETTINGS } from '../../../../settings/table.ts';
 import { Select } from '../../../controls/Select.tsx';
 import { TextField } from '../../../controls/TextField.tsx';
+import { writeLink } from '../../../state/link.ts';
 import { changeSettings, useSettings } from '../../../state/settings.ts';
 import { useView } from '../../../state/view.ts';
-import { SettingsLink } from '../saved/SettingsLink.tsx';
 import { mostWorkers } from './workers.ts';
 
 function JobsField(): ReactNode {
@@ -41,24 +42,22 @@ interface Props {
 }
 
 /** What the sweep and the experiments both take. */
-export function SharedControls({ varied, defaults = {} }: Props): ReactNode {
-  const seeds = useView((view) => view['compare.seeds']);
-  const { config: chosen, overrides } = useSettings();
-  const config = { ...chosen, ...defaults, ...overrides };
+export function SharedControls({ varied, defaults }: Props): ReactNode {
+  const view = useView();
+  const { config: chosen, choices } = useSettings();
+  const { config, sources } = layered(choices, defaults);
   const described = (keys: SettingKey[]): string =>
     keys
       .filter((key) => key !== 'steps' && !varied.includes(key))
       .map((key) => describeSetting(config, key))
       .join(', ');
-  const asked = described(
-    Object.keys(defaults).filter((key) => !(key in overrides)) as SettingKey[],
-  );
+  const asked = described(SETTING_KEYS.filter((key) => sources[key] === 'study'));
   return (
     <>
       <TextField
         label="Seeds"
         help="Runs of each kind. An interval takes two, and narrows fast up to five."
-        text={String(seeds)}
+        text={String(view['compare.seeds'])}
         onChange={(text) => useView.setState({ 'compare.seeds': parseSeedCount(text) })}
       />
       {!varied.includes('steps') && (
@@ -72,7 +71,7 @@ export function SharedControls({ varied, defaults = {} }: Props): ReactNode {
       <JobsField />
       <p className="caption other-settings">
         {asked && `The question sets ${asked}. `}
-        All else is as on the <SettingsLink config={chosen}>Train screen</SettingsLink>:{' '}
+        All else is as on the <a href={writeLink('train', choices, view)}>Train screen</a>:{' '}
         {described(changedKeys(chosen)) || 'the defaults'}.
       </p>
     </>

@@ -125,11 +125,11 @@ function Results({ plan }: { plan: Plan<SweepStudy> }): ReactNode {
 }
 
 export function Sweep(): ReactNode {
-  const overrides = useSettings((settings) => settings.overrides);
+  const choices = useSettings((settings) => settings.choices);
   const view = useView();
-  const grid = gridOf(overrides, view);
+  const grid = gridOf(choices, view);
   const { axes, question } = grid;
-  const asked = useMemo(() => sweepPlan(overrides, view), [overrides, view]);
+  const asked = useMemo(() => sweepPlan(choices, view), [choices, view]);
   const begun = useStore(job.store, (state) => state.plan);
   const wanted = typeof asked === 'string' ? begun : asked;
   const plan = begun ?? wanted;

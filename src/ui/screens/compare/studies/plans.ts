@@ -6,9 +6,10 @@ import { type ExperimentName, experimentStudy } from '../../../../experiments/st
 import type { Study } from '../../../../experiments/study.ts';
 import { QUESTIONS } from '../../../../experiments/sweep-questions.ts';
 import { asksQuestion, type Grid, type Sweep, sweepStudy } from '../../../../experiments/sweep.ts';
-import { flagName, resolveConfig } from '../../../../settings/config.ts';
+import { type Choices, layered, statedValues, without } from '../../../../settings/choices.ts';
+import { flagName, type RunConfig } from '../../../../settings/config.ts';
 import { cliCommand } from '../../../state/command.ts';
-import { type Overrides, writeLink } from '../../../state/link.ts';
+import { writeLink } from '../../../state/link.ts';
 import { valuesEntry } from '../../../state/sweep-view.ts';
 import type { View } from '../../../state/view.ts';
 
@@ -20,20 +21,20 @@ export interface Plan<Kind extends Study = Study> {
   link: string;
 }
 
-/** `flags` are the settings that the command needs besides its `words`. */
+/** `unnamed` are a question's settings, where the command's `words` do not name that question. */
 function planOf<Kind extends Study>(
   study: Kind,
   words: string[],
-  overrides: Overrides,
+  choices: Choices,
   view: View,
-  flags = overrides,
+  unnamed?: Partial<RunConfig>,
 ): Plan<Kind> {
-  const rest = { ...flags };
-  for (const key of study.varied) delete rest[key];
+  const values = { ...unnamed, ...statedValues(without(choices, study.varied)) };
+  const seeds = ['--seeds', String(study.seeds.length)];
   return {
     study,
-    command: cliCommand([...words, '--seeds', String(study.seeds.length)], rest),
-    link: writeLink('compare', overrides, view),
+    command: cliCommand([...words, ...seeds], without(values, study.varied)),
+    link: writeLink('compare', choices, view),
   };
 }
 
@@ -53,7 +54,7 @@ const PLAIN_AXES: Axis[] = [
 ];
 
 /** An axis has the values that were typed, or else the usual ones, or else the setting's own. */
-export function gridOf(overrides: Overrides, view: View): Grid {
+export function gridOf(choices: Choices, view: View): Grid {
   const name = view['sweep.question'];
   const question = name === 'none' ? undefined : QUESTIONS[name];
   const usual = question?.axes ?? PLAIN_AXES;
@@ -61,7 +62,7 @@ export function gridOf(overrides: Overrides, view: View): Grid {
   const valuesOf = (key: AxisKey): Axis['values'] => {
     const typed = view[valuesEntry(key)];
     if (typed.length > 0) return typed;
-    const own = { ...resolveConfig(overrides), ...question?.settings, ...overrides }[key];
+    const own = layered(choices, question?.settings).config[key];
     return [...usual, ...PLAIN_AXES].find((axis) => axis.key === key)?.values ?? [own];
   };
   const axes = keys.map((key) => ({ key, values: valuesOf(key) }));
@@ -69,30 +70,30 @@ export function gridOf(overrides: Overrides, view: View): Grid {
 }
 
 /** Some cells' settings may not go together; then this gives the reason. */
-export function sweepPlan(overrides: Overrides, view: View): Plan<Sweep> | string {
-  const grid = gridOf(overrides, view);
+export function sweepPlan(choices: Choices, view: View): Plan<Sweep> | string {
+  const grid = gridOf(choices, view);
   const { axes, question } = grid;
   const isNamed = question !== undefined && asksQuestion(axes, question);
   const lists = axes
     .filter((axis, index) => !isNamed || valuesToText(axis) !== valuesToText(question.axes[index]))
     .flatMap((axis) => [`--${flagName(axis.key)}`, valuesToText(axis)]);
   const words = ['sweep', ...(isNamed ? [view['sweep.question']] : []), ...lists];
-  const flags = { ...(!isNamed && question?.settings), ...overrides };
-  return planOrReason(() => planOf(sweepStudy(overrides, grid), words, overrides, view, flags));
+  const unnamed = isNamed ? undefined : question?.settings;
+  return planOrReason(() => planOf(sweepStudy(choices, grid), words, choices, view, unnamed));
 }
 
 /** Settings that suit the chosen method may not suit every row; then this gives the reason. */
 export function experimentPlan(
   name: ExperimentName,
-  overrides: Overrides,
+  choices: Choices,
   view: View,
 ): Plan | string {
-  const { learningRate } = resolveConfig(overrides);
+  const { learningRate } = layered(choices).config;
   const searches = view['compare.search'] === 'on';
   const rates = searches ? ratesAround(learningRate) : [learningRate];
   const words = ['experiment', name, ...(searches ? [] : ['--rates', String(learningRate)])];
   const options = { seeds: view['compare.seeds'], rates };
   return planOrReason(() =>
-    planOf(experimentStudy(name, overrides, options), words, overrides, view),
+    planOf(experimentStudy(name, choices, options), words, choices, view),
   );
 }

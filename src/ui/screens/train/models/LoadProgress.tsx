@@ -7,7 +7,7 @@ import { type Underway, underway, useModels } from '../../../state/models/store.
 import { useSettings } from '../../../state/settings.ts';
 import './models.css';
 import { Meter } from './Meter.tsx';
-import { SuitedSettings } from './SuitedSettings.tsx';
+import { RecommendedSettings } from './RecommendedSettings.tsx';
 import { Unloaded } from './Unloaded.tsx';
 
 const TITLES: Record<Underway['stage'], string> = {
@@ -60,7 +60,7 @@ export function LoadProgress(): ReactNode {
       {load?.notes.map((note) => (
         <Note key={note} text={note} />
       ))}
-      <SuitedSettings />
+      <RecommendedSettings />
     </>
   );
 }

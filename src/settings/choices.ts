@@ -1,0 +1,95 @@
+// What a user chooses, and which choice gives each setting its value.
+import { TASK_SUMMARIES } from '../tasks/catalogue.ts';
+import type { RunConfig, SettingKey } from './config.ts';
+import { METHODS } from './methods.ts';
+import { type PresetName, presetSettings, RECOMMENDED, type RecommendedName } from './presets.ts';
+import { SETTINGS } from './table.ts';
+
+type Values = Partial<RunConfig>;
+
+/** The user's own values, and the names of the sets of values that lie under them. */
+export interface Choices extends Values {
+  /** For a real model. With either, a preset is scaled to such a model. */
+  recommended?: RecommendedName;
+  preset?: PresetName;
+}
+
+export type Source = 'default' | 'task' | 'study' | 'model' | 'preset' | 'method' | 'user';
+
+export interface Resolved {
+  config: RunConfig;
+  sources: Record<SettingKey, Source>;
+}
+
+const KEYS = Object.keys(SETTINGS) as SettingKey[];
+const DEFAULTS: Values = Object.fromEntries(KEYS.map((key) => [key, SETTINGS[key].initial]));
+
+function underlying({ recommended, preset }: Choices): Record<'model' | 'preset', Values> {
+  return {
+    model: recommended ? RECOMMENDED[recommended] : {},
+    preset: preset ? presetSettings(preset, recommended ? 'large' : 'toy') : {},
+  };
+}
+
+/** What the recommended settings and the preset set, whether or not it wins. */
+export function startingValues(choices: Choices): Values {
+  const { model, preset } = underlying(choices);
+  return { ...model, ...preset };
+}
+
+/** Checks nothing; `resolveChoices` does. `study` holds a sweep's or an experiment's own defaults. */
+export function layered(choices: Choices, study: Values = {}): Resolved {
+  const { model, preset } = underlying(choices);
+  const task = choices.task ?? preset.task ?? model.task ?? SETTINGS.task.initial;
+  // Each wins over those before it.
+  const layers: [Source, Values][] = [
+    ['default', DEFAULTS],
+    ['task', { feedback: TASK_SUMMARIES[task].usualFeedback }],
+    ['study', study],
+    ['model', model],
+    ['preset', preset],
+    ['method', METHODS[choices.method ?? SETTINGS.method.initial].settings],
+    ['user', choices],
+  ];
+  const [config, sources]: Record<string, unknown>[] = [{}, {}];
+  for (const [source, values] of layers) {
+    for (const key of KEYS)
+      if (values[key] !== undefined) [config[key], sources[key]] = [values[key], source];
+  }
+  return { config, sources } as Resolved;
+}
+
+/** The values from which the same configuration follows without any preset, as links and commands hold it. */
+export function statedValues(choices: Choices): Values {
+  const { config, sources } = layered(choices);
+  const stated = KEYS.filter((key) => ['model', 'preset', 'user'].includes(sources[key]));
+  return Object.fromEntries(stated.map((key) => [key, config[key]]));
+}
+
+export function without(choices: Choices, keys: readonly string[]): Choices {
+  return Object.fromEntries(Object.entries(choices).filter(([key]) => !keys.includes(key)));
+}
+
+/** Choosing a method means choosing its values, even over the user's earlier ones. */
+export function withChanges(choices: Choices, changes: Choices): Choices {
+  const replaced = changes.method ? Object.keys(METHODS[changes.method].settings) : [];
+  return { ...without(choices, replaced), ...changes };
+}
+
+/** Likewise for a preset, where it wins. The task of the user's own questions stays. */
+export function withPreset(choices: Choices, preset?: PresetName): Choices {
+  const { recommended, method, data, task } = choices;
+  const { sources } = layered({ recommended, preset, method, task: data ? task : undefined });
+  const replaced = KEYS.filter((key) => sources[key] === 'preset');
+  return { ...without(choices, replaced), preset };
+}
+
+/** Makes the user's own whichever values of `config` the choices would not give. */
+export function keeping(choices: Choices, config: RunConfig): Choices {
+  // One by one, since the task and the method bring values for later rows.
+  return KEYS.reduce(
+    (kept, key) =>
+      layered(kept).config[key] === config[key] ? kept : { ...kept, [key]: config[key] },
+    choices,
+  );
+}
