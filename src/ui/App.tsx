@@ -3,6 +3,7 @@ import { Footer } from './shell/Footer.tsx';
 import { Header } from './shell/Header.tsx';
 import { LinkProblems } from './shell/LinkProblems.tsx';
 import { ScreenBoundary } from './shell/ScreenBoundary.tsx';
+import { WithheldSettings } from './shell/WithheldSettings.tsx';
 import { useRoute } from './state/address-bar.ts';
 import './shell/shell.css';
 import { findScreen, type Screen, SCREENS } from './state/routes.ts';
@@ -36,6 +37,7 @@ export function App(): ReactNode {
       <Header current={name} />
       <main className="page">
         <LinkProblems />
+        <WithheldSettings />
         <ScreenBoundary key={name}>
           <Suspense fallback={<p className="muted">Loading the {label} screen…</p>}>
             {lesson !== 'none' && name !== 'learn' && <LessonDock name={lesson} />}

@@ -16,6 +16,7 @@ import { relativeError } from '../../src/model/checks/probe.ts';
 import { loadModel as loadFiles } from '../../src/model/load/load.ts';
 import { withModelFiles } from '../../src/node/open-model.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
+import { statedValues } from '../../src/settings/choices.ts';
 import { FACTS_SETTINGS } from '../../src/settings/presets.ts';
 import { Trainer } from '../../src/train/trainer.ts';
 import { LESSONS } from '../../src/ui/screens/learn/lessons.ts';
@@ -82,7 +83,7 @@ test('SmolLM2-1.7B takes a step at 4 bits, and its teacher reads the fact', asyn
 test('the lesson on facts ends as it predicts', async () => {
   const model = await loadModel(checkpointFolder(SMOLLM2_135M));
   onTestFinished(() => model.release());
-  const { model: address, ...settings } = LESSONS.facts.settings;
+  const { model: address, ...settings } = statedValues(LESSONS.facts.settings);
   expect(address).toBe(pinnedAddress(SMOLLM2_135M));
   const trainer = createTrainer(model, settings);
   const all = [];

@@ -1,6 +1,8 @@
 // Keeps the address bar and the stores in step. Routes live in the fragment, so that the page
 // works on any static host and under any path.
 import { create } from 'zustand';
+import { type Choices, layered } from '../../settings/choices.ts';
+import { LIVE_KEYS } from '../../settings/config.ts';
 import { readLink, writeLink } from './link.ts';
 import { findScreen, SCREENS } from './routes.ts';
 import { replaceSettings, useSettings } from './settings.ts';
@@ -13,6 +15,8 @@ interface Route {
   screen: string;
   /** What was wrong with the link that was opened. */
   problems: string[];
+  /** The settings of that link, if they were not taken because they would have changed a run. */
+  withheld?: Choices;
 }
 
 export const useRoute = create<Route>(() => ({ screen: SCREENS[0].name, problems: [] }));
@@ -42,6 +46,20 @@ function writeAddressBar(): void {
   knownFragment = location.hash;
 }
 
+let isRunUnderWay = (): boolean => false;
+
+/** The run's store says so itself, as the first screen does not load it. */
+export function protectRunWhile(isUnderWay: () => boolean): void {
+  isRunUnderWay = isUnderWay;
+}
+
+/** A run follows the live settings, and the method says whether they are meant for it. */
+function wouldChangeRun(choices: Choices): boolean {
+  const [now, next] = [useSettings.getState().config, layered(choices).config];
+  return isRunUnderWay() && [...LIVE_KEYS, 'method' as const].some((key) => now[key] !== next[key]);
+}
+
+/** Only the controls change a run. Neither a link nor the browser's history does. */
 function readAddressBar(): void {
   knownFragment = location.hash;
   const { screen, choices, view, problems } = readLink(location.hash);
@@ -50,14 +68,16 @@ function readAddressBar(): void {
   const { name, label } = found ?? SCREENS[0];
   if (name !== useRoute.getState().screen) scrollTo(0, 0);
   document.title = `${label} · SR-OPSD Playground`;
-  useRoute.setState({ screen: name, problems });
-  replaceSettings(choices);
+  const withheld = wouldChangeRun(choices) ? choices : undefined;
+  useRoute.setState({ screen: name, problems, withheld });
+  if (!withheld) replaceSettings(choices);
   useView.setState({ ...INITIAL_VIEW, ...view });
 }
 
 export function syncWithAddressBar(): void {
   readAddressBar();
-  addEventListener('hashchange', readAddressBar);
+  // `openLink` has read its own already.
+  addEventListener('hashchange', () => location.hash !== knownFragment && readAddressBar());
   let timer: number | undefined;
   const writeSoon = (): void => {
     clearTimeout(timer);

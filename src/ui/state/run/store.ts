@@ -10,7 +10,9 @@ import {
 } from '../../../settings/config.ts';
 import type { StepProgress } from '../../../train/report/progress.ts';
 import type { RunStarted } from '../../../worker/protocol.ts';
+import { protectRunWhile } from '../address-bar.ts';
 import type { Fault } from '../memory/fault.ts';
+import { useSettings } from '../settings.ts';
 import { keepAwakeWhile } from '../wake-lock.ts';
 import { EMPTY_HISTORY, type History } from './history.ts';
 
@@ -73,6 +75,12 @@ export function isFinished({ history }: RunState, steps: number): boolean {
   const last = history.metrics.at(-1);
   return last?.update === 'final' && last.step >= steps;
 }
+
+protectRunWhile(() => {
+  const run = useRun.getState();
+  const isPaused = run.started !== null && !isFinished(run, useSettings.getState().config.steps);
+  return run.failure === null && (run.activity !== 'idle' || isPaused);
+});
 
 /** The settings that differ from a run's and cannot change while it goes on. */
 export function settingsAwaitingReset(run: RunConfig, now: RunConfig): SettingKey[] {
