@@ -38,7 +38,7 @@ export interface Bounds {
 interface Lines {
   multiline?: boolean;
   /** Its flag may be repeated, and each gives a line. */
-  repeats?: boolean;
+  repeats?: true;
 }
 
 type Control =

@@ -14,6 +14,7 @@ const shown = (text: string): string => JSON.stringify(brief(text));
 
 /** A name becomes a key of an object, and a part of paths such as `evals.NAME.avgAtK`. */
 export function checkEvalName(name: string): void {
+  if (!name) throw new InputError('An evaluation set needs a name.');
   const subject = `An evaluation set cannot be named ${shown(name)}`;
   if (name in Object.prototype || name === 'prototype')
     throw new InputError(`${subject}, which JavaScript reserves.`);

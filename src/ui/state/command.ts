@@ -1,6 +1,9 @@
-import type { RunConfig } from '../../settings/config.ts';
+import { flagName, type RunConfig, SETTING_KEYS } from '../../settings/config.ts';
+import { SETTINGS } from '../../settings/table.ts';
 import { dataFlags } from './data/store.ts';
 import { spellValues } from './link.ts';
+
+const REPEATED = SETTING_KEYS.filter((key) => 'repeats' in SETTINGS[key]).map(flagName);
 
 /** Text as one word of a POSIX shell. */
 function quoted(text: string): string {
@@ -9,6 +12,9 @@ function quoted(text: string): string {
 
 /** The command that does this in a checkout; `words` come before the settings' flags. */
 export function cliCommand(words: string[], values: Partial<RunConfig>): string {
-  const flags = spellValues(values).flatMap(([flag, text]) => [`--${flag}`, text]);
-  return `npm run -s cli -- ${[...words, ...flags, ...dataFlags(values.data)].map(quoted).join(' ')}`;
+  const flags = spellValues(values).flatMap(([flag, text]) => {
+    const lines = REPEATED.includes(flag) ? text.split('\n') : [text];
+    return lines.flatMap((line) => [`--${flag}`, line]);
+  });
+  return `npm run -s cli -- ${[...words, ...flags, ...dataFlags(values)].map(quoted).join(' ')}`;
 }

@@ -3,6 +3,7 @@ import { statedValues } from '../../../settings/choices.ts';
 import { CopyButton } from '../../controls/CopyButton.tsx';
 import { Panel } from '../../controls/Panel.tsx';
 import { cliCommand } from '../../state/command.ts';
+import { areReadAlike, useData } from '../../state/data/store.ts';
 import { writeLink } from '../../state/link.ts';
 import { describeCourse } from '../../state/run/history.ts';
 import { useRun } from '../../state/run/store.ts';
@@ -11,6 +12,7 @@ import { useSettings } from '../../state/settings.ts';
 export function Reproduce(): ReactNode {
   const choices = useSettings((settings) => settings.choices);
   const changes = useRun(({ record }) => record && describeCourse(record).join('; '));
+  const isAlike = areReadAlike(choices, useData());
   const command = cliCommand(['train'], statedValues(choices));
   return (
     <Panel title="Reproduce these settings" className="reproduce">
@@ -24,6 +26,7 @@ export function Reproduce(): ReactNode {
       </div>
       <p className="caption">
         The same settings give the same numbers on the same back end.
+        {!isAlike && ' The files were read here in different ways, but the command reads them all as the first.'}
         {changes &&
           ` The run above changed on the way (${changes}), which the link and the command do not replay.`}
       </p>

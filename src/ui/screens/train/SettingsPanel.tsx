@@ -23,6 +23,7 @@ const UNFOLDED: SettingKey[] = [
   'microBatchTokens',
   'task',
   'data',
+  'alsoEval',
   'facts',
   'match',
   'pattern',

@@ -12,6 +12,8 @@ export interface DataRequest {
   heldOut?: File | string;
   /** The answers to `source`, where it has none of its own. */
   answers?: File;
+  /** It is only scored on, so it is not split. Of a public set, the held-out part is taken. */
+  isEvalSet?: boolean;
   /** For both files. */
   options: FileOptions;
 }

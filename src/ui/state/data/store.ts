@@ -1,32 +1,46 @@
-// The questions that the `data` setting stands for. They are kept in memory only.
+// The questions that the `data` and `alsoEval` settings stand for. They are kept in memory only.
 import { create } from 'zustand';
 import { InputError } from '../../../common/errors.ts';
 import { isAddress } from '../../../data/sources/address.ts';
 import { isPublicSet, PUBLIC_SETS } from '../../../data/sources/public-sets.ts';
 import type { RunConfig } from '../../../settings/config.ts';
+import { checkEvalName, type EvalSet, readEvalSets, writeEvalSets } from '../../../tasks/eval-sets.ts';
 import type { QuestionSets } from '../../../tasks/questions.ts';
 import { useRun } from '../run/store.ts';
 import { changeSettings, useSettings } from '../settings.ts';
 import type { DataRequest, Reading } from './protocol.ts';
 
 interface Loaded {
+  /** Of its source, as the settings have it. */
   name: string;
   request: DataRequest;
   reading: Reading;
-  /** The settings of the run that was on screen when it was loaded. */
-  during: RunConfig | null;
 }
 
-const useStore = create<{ loaded?: Loaded }>(() => ({}));
+export interface DataState {
+  /** `during` holds the settings of the run that was on screen when it was loaded. */
+  loaded?: Loaded & { during: RunConfig | null };
+  /** By the set's name. */
+  evals: ReadonlyMap<string, Loaded>;
+}
 
-function loadedAs(name: string, { loaded } = useStore.getState()): Loaded | undefined {
+export const useData = create<DataState>(() => ({ evals: new Map() }));
+
+function loadedAs(name: string, { loaded } = useData.getState()): DataState['loaded'] {
   return loaded?.name === name ? loaded : undefined;
 }
 
+function loadedSet({ name, source }: EvalSet, { evals } = useData.getState()): Loaded | undefined {
+  return evals.get(name)?.name === source ? evals.get(name) : undefined;
+}
+
+export const useLoadedEvalSet = (set: EvalSet): Loaded | undefined =>
+  useData((state) => loadedSet(set, state));
+
 /** Undefined when the settings name no data, or data that this page does not have. */
-export function useLoadedData(): Loaded | undefined {
+export function useLoadedData(): DataState['loaded'] {
   const name = useSettings(({ config }) => config.data);
-  return useStore((state) => loadedAs(name, state));
+  return useData((state) => loadedAs(name, state));
 }
 
 function nameOf(source: DataRequest['source']): string {
@@ -38,7 +52,28 @@ function nameOf(source: DataRequest['source']): string {
 export function loadData(request: DataRequest, reading: Reading): void {
   const name = nameOf(request.source);
   changeSettings({ data: name, task: reading.task });
-  useStore.setState({ loaded: { name, request, reading, during: useRun.getState().config } });
+  useData.setState({ loaded: { name, request, reading, during: useRun.getState().config } });
+}
+
+/** Throws an InputError, and changes nothing, if the name is bad or taken. */
+export function loadEvalSet(
+  { name, replaces }: { name: string; replaces?: string },
+  request: DataRequest,
+  reading: Reading,
+): void {
+  checkEvalName(name);
+  const set = { name, source: nameOf(request.source).trim() };
+  const sets = readEvalSets(useSettings.getState().config.alsoEval);
+  const at = sets.findIndex((other) => other.name === replaces);
+  changeSettings({ alsoEval: writeEvalSets(at < 0 ? [...sets, set] : sets.with(at, set)) });
+  const loaded = { name: set.source, request, reading };
+  useData.setState(({ evals }) => ({ evals: new Map(evals).set(name, loaded) }));
+}
+
+export function removeEvalSet(name: string): void {
+  const sets = readEvalSets(useSettings.getState().config.alsoEval);
+  const rest = sets.filter((other) => other.name !== name);
+  changeSettings({ alsoEval: writeEvalSets(rest) || undefined });
 }
 
 export function titleOf(source: DataRequest['source']): string {
@@ -54,18 +89,32 @@ export function whyMissing(name: string): string {
     : `The file "${name}" is not on this page: a link holds only its name. Open it from the settings.`;
 }
 
-export function questionSetsFor({ data }: RunConfig): Promise<QuestionSets | undefined> {
-  const sets = loadedAs(data)?.reading.sets;
-  return data && !sets ? Promise.reject(new InputError(whyMissing(data))) : Promise.resolve(sets);
+export async function questionSetsFor(
+  { data, alsoEval }: RunConfig,
+  state = useData.getState(),
+): Promise<QuestionSets | undefined> {
+  const setsOf = (name: string, loaded?: Loaded): QuestionSets => {
+    if (loaded) return loaded.reading.sets;
+    throw new InputError(whyMissing(name));
+  };
+  const sets = data ? setsOf(data, loadedAs(data, state)) : undefined;
+  const evals = readEvalSets(alsoEval).map(
+    (set) => [set.name, setsOf(set.source, loadedSet(set, state)).questions] as const,
+  );
+  return evals.length > 0 ? { questions: [], ...sets, evals: Object.fromEntries(evals) } : sets;
 }
 
-/** The words that make the command line read the data as this page did. */
-export function dataFlags(name = ''): string[] {
-  const { heldOut, answers, options = {} } = loadedAs(name)?.request ?? {};
+type Sources = Partial<Pick<RunConfig, 'data' | 'alsoEval'>>;
+
+/** How each loaded file was read, the run's own questions first. A public set takes no options. */
+function fileRequests({ data = '', alsoEval = '' }: Sources, state: DataState): DataRequest[] {
+  const all = [loadedAs(data, state), ...readEvalSets(alsoEval).map((set) => loadedSet(set, state))];
+  return all.flatMap((loaded) => (loaded && !isPublicSet(loaded.name) ? loaded.request : []));
+}
+
+function readingFlags(options: DataRequest['options'] = {}): string[] {
   const { mapping = {}, encoding, header, sheet, numbering, answerList, skipUnusable } = options;
   return [
-    heldOut ? ['--held-out', titleOf(heldOut)] : [],
-    answers ? ['--answers', answers.name] : [],
     Object.entries(mapping).flatMap(([part, name]) => ['--column', `${part}=${name}`]),
     encoding ? ['--encoding', encoding] : [],
     header === false ? ['--no-header'] : [],
@@ -74,4 +123,22 @@ export function dataFlags(name = ''): string[] {
     numbering ? ['--numbering', numbering] : [],
     skipUnusable ? ['--skip-unusable'] : [],
   ].flat();
+}
+
+/** The words that make the command line read the data as this page did. */
+export function dataFlags(sources: Sources): string[] {
+  const { heldOut, answers } = loadedAs(sources.data ?? '')?.request ?? {};
+  return [
+    ...(heldOut ? ['--held-out', titleOf(heldOut)] : []),
+    ...(answers ? ['--answers', answers.name] : []),
+    ...readingFlags(fileRequests(sources, useData.getState()).at(0)?.options),
+  ];
+}
+
+/** False where `dataFlags` falls short: the command line has one set of options for all files. */
+export function areReadAlike(sources: Sources, state: DataState): boolean {
+  const ways = fileRequests(sources, state).map(({ options, answers, isEvalSet }) =>
+    isEvalSet && answers ? null : String(readingFlags(options)),
+  );
+  return ways.every((way) => way !== null && way === ways[0]);
 }

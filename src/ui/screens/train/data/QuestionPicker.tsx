@@ -1,5 +1,4 @@
 import { lazy, type ReactNode, Suspense } from 'react';
-import { isPublicSet } from '../../../../data/sources/public-sets.ts';
 import { TASK_SUMMARIES } from '../../../../tasks/catalogue.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { Notice } from '../../../controls/Notice.tsx';
@@ -7,7 +6,8 @@ import { SettingControl } from '../../../controls/SettingControl.tsx';
 import { isDownloadable, titleOf, useLoadedData, whyMissing } from '../../../state/data/store.ts';
 import { useRun } from '../../../state/run/store.ts';
 import { changeSettings, useSettings } from '../../../state/settings.ts';
-import { showSource, useDraft } from './draft.ts';
+import { openDialog, showSource, useDraft } from './draft.ts';
+import { EvalSets } from './EvalSets.tsx';
 import './picker.css';
 import { Facts } from './Facts.tsx';
 import { ToyWarning } from './ToyWarning.tsx';
@@ -55,14 +55,6 @@ export function QuestionPicker(): ReactNode {
   const isOpen = useDraft((draft) => draft.isOpen);
   const drop = useFileDrop((file) => showSource('file', file));
 
-  function open(): void {
-    if (isMissing && isPublicSet(name)) showSource('public', name);
-    // A link may name any server, so the address is shown before it is asked for anything.
-    else if (isMissing && isDownloadable(name))
-      useDraft.setState({ isOpen: true, tab: 'address', address: name });
-    else useDraft.setState({ isOpen: true });
-  }
-
   const toLoad = isDownloadable(name) ? 'Download' : 'Open the file';
   const toChoose = name ? 'Change the data' : 'Use your own or public data';
   return (
@@ -79,11 +71,12 @@ export function QuestionPicker(): ReactNode {
         </>
       )}
       <div className="data-actions">
-        <Button aria-haspopup="dialog" onClick={open}>
+        <Button aria-haspopup="dialog" onClick={() => openDialog(isMissing ? name : undefined)}>
           {isMissing ? toLoad : toChoose}
         </Button>
         {name && <Button onClick={() => changeSettings({ data: undefined })}>Use a task</Button>}
       </div>
+      <EvalSets />
       <SettingControl name="match" help={MATCH_HELP[match]} />
       {match === 'pattern' && <SettingControl name="pattern" placeholder="Answer: (.+)" />}
       <Suspense>{isOpen && <DataDialog />}</Suspense>

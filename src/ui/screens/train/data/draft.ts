@@ -1,6 +1,7 @@
 // The data that the dialog shows. It becomes the run's only when the user says so.
 import { create } from 'zustand';
 import type { Columns } from '../../../../data/columns/parts.ts';
+import { isPublicSet } from '../../../../data/sources/public-sets.ts';
 import type {
   DataRequest,
   Downloads,
@@ -8,12 +9,15 @@ import type {
   Reading,
   Update,
 } from '../../../state/data/protocol.ts';
+import { isDownloadable } from '../../../state/data/store.ts';
 import { useModels } from '../../../state/models/store.ts';
 
 export type SourceTab = 'file' | 'paste' | 'public' | 'address';
 
 interface Draft {
   isOpen: boolean;
+  /** Set while the questions are for a further evaluation set, and not for training. */
+  evalSet?: { name: string; replaces?: string };
   tab: SourceTab;
   pasted: string;
   /** What is typed in the tab for addresses. */
@@ -75,7 +79,18 @@ export function readDraft(request: DataRequest): void {
 export function showSource(tab: SourceTab, source: DataRequest['source'], heldOut?: string): void {
   downloads = new Map();
   useDraft.setState({ isOpen: true, tab, requestTab: tab });
-  readDraft({ source, heldOut, options: {} });
+  const isEvalSet = useDraft.getState().evalSet !== undefined;
+  readDraft({ source, ...(isEvalSet ? { isEvalSet } : { heldOut }), options: {} });
+}
+
+/** `missing` is a source that the settings name, and that this page does not have. */
+export function openDialog(missing?: string, evalSet?: Draft['evalSet']): void {
+  if (evalSet) discardDraft();
+  useDraft.setState({ isOpen: true, evalSet });
+  if (missing && isPublicSet(missing)) showSource('public', missing);
+  // A link may name any server, so the address is shown before it is asked for anything.
+  else if (missing && isDownloadable(missing))
+    useDraft.setState({ tab: 'address', address: missing });
 }
 
 /** Also ends a download or a reading that is under way. */
@@ -86,6 +101,6 @@ export function discardDraft(): void {
 }
 
 export function closeDialog(): void {
-  if (worker) discardDraft();
-  useDraft.setState({ isOpen: false });
+  if (worker || useDraft.getState().evalSet) discardDraft();
+  useDraft.setState({ isOpen: false, evalSet: undefined });
 }

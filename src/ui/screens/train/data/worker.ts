@@ -48,12 +48,15 @@ async function readMain(order: Order): Promise<{ data: DataSet; heldOut?: DataSe
 }
 
 async function read(order: Order): Promise<Reading> {
-  const { data, heldOut: published } = await readMain(order);
+  const { isEvalSet } = order;
+  const main = await readMain(order);
+  const { data, heldOut: published } = isEvalSet ? { data: main.heldOut ?? main.data } : main;
   const heldOut = order.heldOut
     ? await readFiles(await open(order.heldOut, order), order.options)
     : published;
   const sets = { questions: data.questions, heldOut: heldOut?.questions };
-  const [split, ...splitNotes] = describeSplit(sets);
+  const whole = main.heldOut ? 'They are the set’s held-out part.' : '';
+  const [split, ...splitNotes] = isEvalSet ? [whole] : describeSplit(sets);
   const ofBoth = (linesOf: (set: DataSet) => string[]): string[] => [
     ...linesOf(data),
     ...(heldOut ? linesOf(heldOut).map((line) => `Held-out file: ${line}`) : []),

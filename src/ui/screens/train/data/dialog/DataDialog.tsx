@@ -1,9 +1,10 @@
 import { type ReactNode, useLayoutEffect, useRef, useState } from 'react';
 import { messageOf } from '../../../../../common/errors.ts';
 import { Button } from '../../../../controls/Button.tsx';
+import { Field } from '../../../../controls/Field.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
 import { Segmented } from '../../../../controls/Segmented.tsx';
-import { loadData } from '../../../../state/data/store.ts';
+import { loadData, loadEvalSet } from '../../../../state/data/store.ts';
 import { closeDialog, type SourceTab, useDraft } from '../draft.ts';
 import { ToyWarning } from '../ToyWarning.tsx';
 import './dialog.css';
@@ -25,7 +26,7 @@ const TABS: { value: SourceTab; label: string }[] = [
 
 /** A file dropped on it is taken by the picker around it. */
 export default function DataDialog(): ReactNode {
-  const { tab, requestTab, reading, ...draft } = useDraft();
+  const { tab, requestTab, reading, evalSet, ...draft } = useDraft();
   const request = tab === requestTab ? draft.request : undefined;
   const [refusal, setRefusal] = useState('');
   const dialog = useRef<HTMLDialogElement>(null);
@@ -35,8 +36,10 @@ export default function DataDialog(): ReactNode {
   const close = (): void => dialog.current?.close();
 
   function accept(): void {
+    if (!request || !reading) return;
     try {
-      if (request && reading) loadData(request, reading);
+      if (evalSet) loadEvalSet({ ...evalSet, name: evalSet.name.trim() }, request, reading);
+      else loadData(request, reading);
       close();
     } catch (error) {
       setRefusal(messageOf(error));
@@ -44,10 +47,32 @@ export default function DataDialog(): ReactNode {
   }
 
   const Source = SOURCES[tab];
+  const title = evalSet ? 'Add an evaluation set' : 'Choose the data';
   return (
-    <dialog ref={dialog} className="data-dialog" aria-label="Choose the data" onClose={closeDialog}>
+    <dialog ref={dialog} className="data-dialog" aria-label={title} onClose={closeDialog}>
       <div className="stack">
-        <h2>Choose the data</h2>
+        <h2>{title}</h2>
+        {evalSet && (
+          <Field
+            label="Name"
+            help="The student is scored on this set too, under this name, and is not trained on it."
+            value={evalSet.name}
+          >
+            {(input) => (
+              <input
+                {...input}
+                type="text"
+                className="wide"
+                autoCapitalize="off"
+                spellCheck={false}
+                value={evalSet.name}
+                onChange={({ target }) =>
+                  useDraft.setState({ evalSet: { ...evalSet, name: target.value } })
+                }
+              />
+            )}
+          </Field>
+        )}
         <Segmented
           label="Source"
           value={tab}
@@ -60,7 +85,7 @@ export default function DataDialog(): ReactNode {
       </div>
       <div className="data-actions data-closing">
         {refusal && (
-          <Notice tone="error" title="The settings do not suit these questions:">
+          <Notice tone="error" title={evalSet ? 'The set was not added.' : 'The settings do not suit these questions:'}>
             {refusal}
           </Notice>
         )}

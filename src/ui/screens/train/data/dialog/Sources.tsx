@@ -88,6 +88,7 @@ function AddressField({
 }
 
 export function AddressSource(): ReactNode {
+  const isEvalSet = useDraft((draft) => draft.evalSet !== undefined);
   const { host } = new URL(useModels(({ hub }) => hub));
   return (
     <form
@@ -103,11 +104,11 @@ export function AddressSource(): ReactNode {
         label="Hub id or URL"
         help="owner/name, owner/name:split, owner/name:subset/split, or the URL of a file."
       />
-      <AddressField
+      {!isEvalSet && <AddressField
         name="heldOutAddress"
         label="Held-out hub id or URL"
         help="Optional: the questions to evaluate on, such as owner/name:test."
-      />
+      />}
       <div className="data-actions">
         <Button type="submit">Download the data</Button>
         <p className="caption">Hub ids are looked up at {host}, as models are.</p>
