@@ -4,7 +4,7 @@ import { isNumber } from '../tasks/answers/value.ts';
 import type { Question } from '../tasks/task.ts';
 import type { Mapping, Role } from './columns/names.ts';
 import { type Parts, partsReader } from './columns/parts.ts';
-import { ColumnTally, type ColumnUse } from './columns/use.ts';
+import { ColumnTally, type ColumnUse, otherColumns } from './columns/use.ts';
 import { AnswerListError } from './questions/answers.ts';
 import { isIndex } from './questions/choices.ts';
 import { decimalReader, hasNumberMarks } from './questions/decimal-marks.ts';
@@ -19,6 +19,8 @@ export interface RowOptions extends QuestionOptions {
   mapping?: Mapping;
   /** Every row must also have a response, or a list of them. */
   withResponses?: boolean;
+  /** Gives each question its row's other columns. */
+  withColumns?: boolean;
   /** Leaves out, with a note, rows that make no question. Otherwise the first is an error. */
   skipUnusable?: boolean;
 }
@@ -122,7 +124,10 @@ export class QuestionCollector {
       this.responses.push(response);
     }
     const scored: Role[] = withResponses ? ['response'] : [];
-    this.tally.add(row, parts, [...rolesIn(question, parts), ...scored], question);
+    const roles = [...rolesIn(question, parts), ...scored];
+    this.tally.add(row, parts, roles, question);
+    const columns = this.options.withColumns && otherColumns(row, parts, roles);
+    if (columns) question.columns = columns;
     for (const fact of new Set(parts.notes)) this.note(place, fact);
     if (question.accepted)
       this.note(place, 'There are several answers, and any one of them counts as right.');

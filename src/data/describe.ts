@@ -35,11 +35,12 @@ export function describeData({ questions, format, gzip, encoding }: DataSet): st
 }
 
 /** Which columns were used, and which were not: a sentence each. */
-export function describeColumns({ columns: { used, ignored } }: DataSet): string[] {
+export function describeColumns({ questions, columns: { used, ignored } }: DataSet): string[] {
   const parts = used.map(({ name, role }) => `${quoted(name)} (${role})`);
+  const rest = questions.some(({ columns }) => columns) ? 'for the checker alone' : 'ignored';
   return [
     `Columns used: ${parts.join(', ')}.`,
-    `Columns ignored: ${quotedList(ignored) || 'none'}.`,
+    `Columns ${rest}: ${quotedList(ignored) || 'none'}.`,
   ];
 }
 

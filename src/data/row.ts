@@ -5,6 +5,8 @@ export interface Row {
   /** Where it is in the file, such as "Line 3". */
   place: string;
   fields: Record<string, unknown>;
+  /** Those that the file has, where `fields` also has the fields of their objects. */
+  cells?: Record<string, unknown>;
 }
 
 export interface Rows {

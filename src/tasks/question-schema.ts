@@ -35,6 +35,7 @@ const questionSchema = z.object({
   solution: z.string().optional(),
   choices: z.array(z.string()).optional(),
   tests: testsSchema.optional(),
+  columns: z.record(z.string(), z.json()).optional(),
 });
 
 export const questionSetsSchema: z.ZodType<QuestionSets> = z

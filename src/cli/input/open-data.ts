@@ -33,7 +33,7 @@ export interface DataFlags {
   skipUnusable?: boolean;
   heldOut?: string;
   dataMirror?: string;
-  /** With a checker of the user's own, a question needs no answer. */
+  /** With a checker of the user's own, a question needs no answer, and keeps its row's other columns. */
   checker?: string;
 }
 
@@ -113,7 +113,7 @@ export async function readDataFile(
   withResponses = false,
 ): Promise<DataSet> {
   const { column: mapping, encoding, header, sheet, numbering, answerList, skipUnusable } = flags;
-  const needsNoAnswer = flags.checker !== undefined;
+  const hasChecker = flags.checker !== undefined;
   const options = {
     mapping,
     encoding,
@@ -123,7 +123,8 @@ export async function readDataFile(
     answerList,
     skipUnusable,
     withResponses,
-    needsNoAnswer,
+    needsNoAnswer: hasChecker,
+    withColumns: hasChecker,
   };
   const source = await openSource(path);
   const answersPath = flags.answers ?? answersBeside(path);
@@ -152,7 +153,7 @@ export async function readSource(
   }
   const { title, repository, licence } = PUBLIC_SETS[source];
   console.error(`Downloading ${title} from ${repository} (${licence})…`);
-  const { data, heldOut } = await downloadPublicSet(source, { origin: flags.dataMirror });
+  const { data, heldOut } = await downloadPublicSet(source, { origin: flags.dataMirror, withColumns: flags.checker !== undefined });
   return {
     data: reported(source, data),
     heldOut: heldOut && reported(`${source}, held out`, heldOut),

@@ -58,7 +58,8 @@ export function flattened({ place, fields }: Row, areCellsText: boolean): Row {
     if (!isRecord(value)) continue;
     for (const [key, part] of Object.entries(value)) entries.push([`${name}.${key}`, part]);
   }
-  return { place, fields: Object.fromEntries(entries.filter(([, value]) => value !== null)) };
+  const present = entries.filter(([, value]) => value !== null);
+  return { place, fields: Object.fromEntries(present), cells: fields };
 }
 
 /** `rows` are the first of a file. */

@@ -34,6 +34,22 @@ interface Tally {
   prose: number;
 }
 
+/** What JSON has no number for becomes text. */
+const jsonValue = (_: string, value: unknown): unknown =>
+  typeof value === 'bigint' || value === Infinity || value === -Infinity ? String(value) : value;
+
+/** The row's columns that were not read for `roles`, as JSON. Undefined if there are none. */
+export function otherColumns(
+  { fields, cells = fields }: Row,
+  parts: Parts,
+  roles: readonly Role[],
+): Question['columns'] {
+  const used = [...roles.flatMap((role) => parts.columns[role] ?? []), ...parts.consulted];
+  const others = Object.entries(cells).filter(([name]) => !used.includes(name));
+  if (others.length === 0) return undefined;
+  return JSON.parse(JSON.stringify(Object.fromEntries(others), jsonValue)) as Question['columns'];
+}
+
 export class ColumnTally {
   private readonly tallies = new Map<string, Tally>();
 

@@ -12,17 +12,25 @@ function idOf({ place, fields }: Row, file: string): string {
   throw new InputError(`${place} of the ${file} has no id to pair it by (${ID_NAMES.join(', ')}).`);
 }
 
+function joined(fields: Row['fields'], added?: Row['fields']): Row['fields'] {
+  const own = Object.entries(fields).filter(([, value]) => value !== '' && value !== null);
+  return { ...fields, ...added, ...Object.fromEntries(own) };
+}
+
 /** Each row with the fields that only the row of `answers` with the same id has. */
 export function* withAnswers(rows: Iterable<Row>, answers: Iterable<Row>): Generator<Row> {
-  const byId = new Map<string, Row['fields']>();
+  const byId = new Map<string, Row>();
   for (const row of answers) {
     const id = idOf(row, 'answers');
     if (byId.has(id)) throw new InputError(`${row.place} of the answers repeats the id "${id}".`);
-    byId.set(id, row.fields);
+    byId.set(id, row);
   }
   for (const row of rows) {
-    const own = Object.entries(row.fields).filter(([, value]) => value !== '' && value !== null);
     const added = byId.get(idOf(row, 'questions'));
-    yield { place: row.place, fields: { ...row.fields, ...added, ...Object.fromEntries(own) } };
+    yield {
+      place: row.place,
+      fields: joined(row.fields, added?.fields),
+      cells: joined(row.cells ?? row.fields, added?.cells ?? added?.fields),
+    };
   }
 }

@@ -3,7 +3,7 @@ import { InputError, messageOf } from '../../common/errors.ts';
 import { sum } from '../../common/lists.ts';
 import { failureOf, request, shownUrl } from '../../hub/http.ts';
 import type { Hub } from '../../hub/hub-folder.ts';
-import { type DataSet, readFiles, type Source } from '../read.ts';
+import { type DataSet, readFiles, type ReadOptions, type Source } from '../read.ts';
 import { located } from '../row.ts';
 import { checkSize, LimitedBytes } from '../size.ts';
 import { GITHUB_FILES, parseDataAddress } from './address.ts';
@@ -54,17 +54,22 @@ export async function download(text: string, hub: Hub, onProgress?: OnProgress):
   return { name: shownUrl(text), files: await fetchFiles(found, onProgress), notes: found.notes };
 }
 
-/** `origin` may be a mirror that serves `/owner/repository/commit/path`. */
+interface PublicOptions extends Pick<ReadOptions, 'withColumns'> {
+  /** It may be a mirror that serves `/owner/repository/commit/path`. */
+  origin?: string;
+  onProgress?: OnProgress;
+}
+
 export async function downloadPublicSet(
   name: PublicSetName,
-  { origin = GITHUB_FILES, onProgress }: { origin?: string; onProgress?: OnProgress } = {},
+  { origin = GITHUB_FILES, onProgress, withColumns }: PublicOptions = {},
 ): Promise<{ data: DataSet; heldOut?: DataSet }> {
   const { repository, commit, path, heldOutPath } = PUBLIC_SETS[name];
   const read = async (file: string): Promise<DataSet> => {
     const url = `${origin.replace(/\/+$/, '')}/${repository}/${commit}/${file}`;
     const files = await fetchFiles({ urls: [url] }, onProgress);
     // The user cannot mend a published file.
-    return readFiles({ name: url, files }, { skipUnusable: true });
+    return readFiles({ name: url, files }, { skipUnusable: true, withColumns });
   };
   return { data: await read(path), heldOut: heldOutPath ? await read(heldOutPath) : undefined };
 }

@@ -54,7 +54,8 @@ export function ownCheck(checker: Checker, name = 'The checker'): Check {
     let result: unknown;
     try {
       // A copy, as the run goes on using the question.
-      result = await inTime(checker({ question: structuredClone(question), response }));
+      const copy = structuredClone({ ...question, columns: question.columns ?? {} });
+      result = await inTime(checker({ question: copy, response }));
     } catch (error) {
       throw new InputError(`${name} failed on ${attempt}: ${messageOf(error)}`, { cause: error });
     }
