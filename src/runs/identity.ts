@@ -11,7 +11,11 @@ const HEX_DIGITS = 16;
 
 const fingerprints = new WeakMap<QuestionSets, Promise<string>>();
 
-async function hashQuestions({ questions, heldOut = [], evals = {} }: QuestionSets): Promise<string> {
+async function hashQuestions({
+  questions,
+  heldOut = [],
+  evals = {},
+}: QuestionSets): Promise<string> {
   const hash = sha256.create().update(utf8ToBytes(String(heldOut.length)));
   // Each further set is its name, and then its questions.
   for (const part of [...heldOut, ...questions, ...Object.entries(evals).flat(2)]) {

@@ -86,10 +86,12 @@ export function withPreset(choices: Choices, preset?: PresetName): Choices {
 
 /** Makes the user's own whichever values of `config` the choices would not give. */
 export function keeping(choices: Choices, config: RunConfig): Choices {
-  // One by one, since the task and the method bring values for later rows.
-  return KEYS.reduce(
-    (kept, key) =>
-      layered(kept).config[key] === config[key] ? kept : { ...kept, [key]: config[key] },
-    choices,
-  );
+  const kept = { ...choices };
+  let given = layered(kept).config;
+  for (const key of KEYS) {
+    if (given[key] === config[key]) continue;
+    // One at a time, since the task and the method bring values for later rows.
+    given = layered(Object.assign(kept, { [key]: config[key] })).config;
+  }
+  return kept;
 }

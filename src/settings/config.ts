@@ -81,7 +81,9 @@ export function mismatchedFeedback(config: RunConfig): string | undefined {
 function comparesRollouts(config: RunConfig): string | undefined {
   if (!hasTeacher(config)) return lossShares(config).grpo ? 'GRPO' : undefined;
   if (config.feedback === 'sibling') return 'sibling feedback';
-  return lossShares(config).grpo ? 'a distillation-weight below 1, which blends in GRPO' : undefined;
+  return lossShares(config).grpo
+    ? 'a distillation-weight below 1, which blends in GRPO'
+    : undefined;
 }
 
 function checkCombination(config: RunConfig): void {

@@ -32,7 +32,11 @@ const methods = {
     settings: { divergence: 'kl-forward', alpha: 1 },
   },
   grpo: { label: 'GRPO', loss: 'grpo', settings: { ...NO_TARGET, updatesPerBatch: 4 } },
-  'grpo-on-policy': { label: 'GRPO (on-policy)', loss: 'grpo', settings: { ...NO_TARGET, updatesPerBatch: 1 } },
+  'grpo-on-policy': {
+    label: 'GRPO (on-policy)',
+    loss: 'grpo',
+    settings: { ...NO_TARGET, updatesPerBatch: 1 },
+  },
   sft: { label: 'Supervised (SFT)', loss: 'supervised', settings: NO_TARGET },
 } satisfies Record<string, Method>;
 

@@ -102,3 +102,32 @@ test('questions without answers learn from the checker’s feedback, and the col
   expect(stderr).toMatch(/No column holds answers.*"capital"/);
   expect(JSON.parse(stdout.split('\n')[0]).update).toBe('applied');
 });
+
+test('a checker gets the row’s other columns in each command, and after a resume', async () => {
+  const folder = scratchFolder();
+  const row = (n) =>
+    `{"question": "${n} + 1?", "answer": "0", "response": "?", "id": 12345678901234567890, "meta": {"share": 0.25}}`;
+  const data = fileIn(folder, 'rows.jsonl', [1, 2, 3].map(row).join('\n'));
+  const checker = fileIn(
+    folder,
+    'columns.mjs',
+    `export default ({ question: { columns } }) =>
+      ({ correct: columns.id === '12345678901234567890', reward: columns.meta.share });`,
+  );
+  expect((await jsonFrom('score', data, '--checker', checker))[0]).toMatchObject({
+    correct: true,
+    reward: 0.25,
+  });
+  const flags = [...SMALL, '--steps=1', '--max-response-tokens=4', '--data', data];
+  const [run, plain] = [join(folder, 'run'), join(folder, 'plain')];
+  const judged = ['--checker', checker];
+  const [first] = await jsonFrom('train', ...flags, ...judged, '--out', run);
+  const resumed = await jsonFrom('train', '--resume', run, '--steps=2', '--json', ...judged);
+  const swept = await jsonFrom('sweep', ...flags, ...judged, '--seeds=2', '--jobs=2');
+  expect([first, resumed.at(-1), ...swept].map(({ avgAtK }) => avgAtK)).toEqual([1, 1, 1, 1]);
+  expect((await jsonFrom('sanity', ...flags, ...judged))[0].studentAccuracy).toBe(1);
+
+  await jsonFrom('train', ...flags, '--out', plain);
+  const saved = await readRunFile(readFileSync(join(plain, 'run.sropsd')), 'run');
+  expect(saved.data.questions[0]).not.toHaveProperty('columns');
+});

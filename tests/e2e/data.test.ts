@@ -176,3 +176,48 @@ test('the code task loads Python from the site when it is needed, and runs progr
     .first()
     .waitFor({ state: 'attached' });
 });
+
+test('evaluation sets are added, scored, asked for again by a link, and removed', async () => {
+  const page = await open(`#/train?v=1&${SMALL}`);
+  const command = () => page.locator('.reproduce code').innerText();
+  const name = page.getByRole('textbox', { name: 'Name' });
+  const sums = 'question,answer\n1 + 1?,2\n1 + 2?,3\n1 + 3?,4';
+  await press(page, 'Add an evaluation set');
+  await drop(page, 'one sum.csv', 'question,answer\n1 + 1?,2');
+  await shown(page, '1 question (a final answer)');
+  expect(await page.getByRole('button', { name: 'Choose a held-out file' }).count()).toBe(0);
+  await name.fill('a.b');
+  await press(page, 'Use these questions');
+  await shown(page, 'cannot be named "a.b"');
+  expect(await accessibilityFaults(page)).toEqual([]);
+  await name.fill('single');
+  await press(page, 'Use these questions');
+
+  await press(page, 'Add an evaluation set');
+  await drop(page, 'sums.csv', sums);
+  await name.fill('single');
+  await press(page, 'Use these questions');
+  await shown(page, 'Two evaluation sets are named "single".');
+  await name.fill('sums');
+  await press(page, 'Use these questions');
+  await picker(page).getByText('sums.csv, 3 questions').waitFor();
+  expect(await command()).toContain("--also-eval 'single=one sum.csv' --also-eval 'sums=sums.csv'");
+  await takeStep(page);
+  expect(await page.getByText(/Sort/).count()).toBeGreaterThan(0);
+  expect(await accessibilityFaults(page)).toEqual([]);
+
+  await page.reload();
+  await press(page, 'Step');
+  await page.getByRole('alert').getByText('"one sum.csv" is not on this page').waitFor();
+  await press(page, 'Remove single');
+  await press(page, 'Open the file for sums');
+  await drop(page, 'sums.csv', sums);
+  await press(page, 'Use these questions');
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
+  await drop(page, 'train.csv', sums);
+  await press(page, 'Use these questions');
+  await picker(page).getByText('The run trains on 2 of the 3 questions of "sums"').waitFor();
+  await takeStep(page);
+  await press(page, 'Remove sums');
+  await expect.poll(() => page.url()).not.toContain('also-eval');
+});

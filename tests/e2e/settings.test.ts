@@ -71,3 +71,27 @@ test('a preset sets its values, shows the paper’s beside them, and can be take
   await preset.selectOption('none');
   await expect.poll(() => new URL(page.url()).hash).toBe('#/train?v=1&seed=3');
 });
+
+test('a method wins over a preset, and the page says which set what', async () => {
+  const page = await open('#/train');
+  const choose = (name, value) => page.getByRole('combobox', { name }).selectOption(value);
+  const field = (name) =>
+    page.locator('.field', { has: page.getByRole('textbox', { name, exact: true }) });
+  await choose('Method', 'sdpo');
+  await choose('Preset', 'facts');
+  await expect.poll(() => page.url()).toContain('train.preset=facts');
+  await page.reload();
+  expect(await field('Alpha').getByRole('textbox').inputValue()).toBe('1');
+  expect(await field('Alpha').innerText()).toContain('Set by the method.');
+  expect(await field('Steps').innerText()).toContain('Set by the preset.');
+  await choose('Method', 'sr-opsd');
+  expect(await field('Alpha').getByRole('textbox').inputValue()).toBe('0.5');
+});
+
+test('a teacher without feedback gets a warning, and no refusal', async () => {
+  const page = await open('#/train?v=1&feedback=none');
+  await page.getByText('There is nothing to learn.').waitFor();
+  await page.getByRole('combobox', { name: 'Method' }).selectOption('sft');
+  expect(await page.getByText('There is nothing to learn.').count()).toBe(0);
+  expect(await page.getByRole('slider', { name: 'Alpha' }).isDisabled()).toBe(true);
+});

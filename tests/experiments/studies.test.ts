@@ -38,6 +38,7 @@ test('a chosen alpha reaches only the rows with self-reference', () => {
     ['opsd', 1, 2],
     ['grpo', expect.anything(), 4],
     ['grpo-on-policy', expect.anything(), 1],
+    ['sft', expect.anything(), 2],
   ]);
 });
 
@@ -49,9 +50,9 @@ test('each row gets its own best rate, found on a seed that is not reported', ()
     return config.learningRate === favourite(config) ? 0.8 : 0.4;
   });
 
-  // Eleven distinct rows, searched once each, and the two long ones.
+  // Twelve distinct rows, searched once each, and the two long ones.
   const reported = taken.filter(({ seed }) => seed <= 2);
-  expect([taken.length - reported.length, reported.length]).toEqual([11 * 3, (11 + 2) * 3]);
+  expect([taken.length - reported.length, reported.length]).toEqual([12 * 3, (12 + 2) * 3]);
   expect(plannedRuns(studies, () => undefined)).toHaveLength(taken.length);
   for (const config of reported) {
     expect(config.learningRate).toBe(config.method === 'grpo' ? 0.001 : favourite(config));

@@ -101,3 +101,21 @@ test('a trainer takes questions, and goes on from its checkpoint', async () => {
     /questions.0.kind/,
   );
 });
+
+test('further sets are scored by name, and a checker gets a question’s columns', async () => {
+  const question = { kind: 'arithmetic', prompt: '1 + 1?', answer: '2' };
+  const evals = { easy: [{ ...question, columns: { isEasy: true } }], hard: [question] };
+  const checker = ({ question }) => ({ correct: question.columns.isEasy === true });
+  const trainer = createTrainer(model, { ...SMALL, maxResponseTokens: 4 }, { evals, checker });
+  expect((await trainer.step()).metrics).toMatchObject({
+    avgAtK: 0,
+    evals: { easy: { avgAtK: 1 }, hard: { avgAtK: 0 } },
+  });
+  trainer.release();
+  const refusal = (inputs, settings = {}) => expect(() => createTrainer(model, settings, inputs));
+  refusal({ evals: JSON.parse('{"__proto__": []}') }).toThrow('JavaScript reserves');
+  refusal({ evals: { empty: [] } }).toThrow('evals.empty');
+  refusal({ evals, heldOut: [question] }).toThrow('questions: expected at least one');
+  refusal({ evals: { a: [{ ...question, columns: { n: 1n } }] } }).toThrow('evals.a.0.columns.n');
+  refusal({}, { alsoEval: 'a=a.csv' }).toThrow('alsoEval is no setting here');
+});

@@ -153,7 +153,10 @@ export async function readSource(
   }
   const { title, repository, licence } = PUBLIC_SETS[source];
   console.error(`Downloading ${title} from ${repository} (${licence})…`);
-  const { data, heldOut } = await downloadPublicSet(source, { origin: flags.dataMirror, withColumns: flags.checker !== undefined });
+  const { data, heldOut } = await downloadPublicSet(source, {
+    origin: flags.dataMirror,
+    withColumns: flags.checker !== undefined,
+  });
   return {
     data: reported(source, data),
     heldOut: heldOut && reported(`${source}, held out`, heldOut),
@@ -176,7 +179,10 @@ export async function openData(
 }
 
 /** The sets of `--also-eval`, if there are any. Of a public set, it takes the held-out part if there is one. */
-export async function openEvals(alsoEval: string, flags: DataFlags): Promise<QuestionSets['evals']> {
+export async function openEvals(
+  alsoEval: string,
+  flags: DataFlags,
+): Promise<QuestionSets['evals']> {
   let evals: QuestionSets['evals'];
   for (const { name, source } of readEvalSets(alsoEval)) {
     const { data, heldOut } = await readSource(source, { ...flags, answers: undefined });

@@ -2,7 +2,13 @@
 // as the command line's flags are, then where they came from, and then the view. Its values alone
 // decide its settings, so a preset that changes later leaves the link as it was.
 import { messageOf } from '../../common/errors.ts';
-import { type Choices, keeping, startingValues, statedValues, without } from '../../settings/choices.ts';
+import {
+  type Choices,
+  keeping,
+  startingValues,
+  statedValues,
+  without,
+} from '../../settings/choices.ts';
 import {
   flagName,
   parseSetting,
@@ -119,7 +125,6 @@ function readQuery(query: URLSearchParams): Omit<Link, 'screen'> {
 export function readLink(fragment: string): Link {
   const [path, ...query] = fragment.replace(/^#?\/?/, '').split('?');
   const { choices, view, problems } = readQuery(new URLSearchParams(query.join('?')));
-  if (describesSweep(path, Object.keys({ ...choices, ...view })))
-    view['sweep.question'] ??= 'none';
+  if (describesSweep(path, Object.keys({ ...choices, ...view }))) view['sweep.question'] ??= 'none';
   return { screen: path, choices, view, problems };
 }

@@ -52,3 +52,11 @@ test.each([
 ])('train %j is refused', async (args, message) => {
   expect(await expectRefusal(['train', ...args], message)).toBe('');
 });
+
+test('flags without effect are named, and so is a teacher with nothing to teach', async () => {
+  const flags = ['--steps=0', '--feedback=none', '--feedback-noise=0.5', '--max-feedback-tokens=9'];
+  const { code, stderr } = await cli('train', ...flags, ...SMALL);
+  expect(stderr).toContain('--feedback-noise, --max-feedback-tokens: Not used: the teacher sees');
+  expect(stderr).toContain('it has nothing to teach');
+  expect(code).toBe(0);
+});

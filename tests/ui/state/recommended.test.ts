@@ -1,9 +1,19 @@
 import { beforeEach, expect, test, vi } from 'vitest';
 import { pinnedAddress, QWEN3, SMOLLM2_135M, SMOLLM2_360M } from '../../../src/hub/pinned.ts';
 import { resolveConfig } from '../../../src/settings/config.ts';
-import { FACTS_SETTINGS } from '../../../src/settings/presets.ts';
-import { recommend, undoRecommendation, useRecommendation } from '../../../src/ui/state/models/recommended.ts';
-import { changeSettings, replaceSettings, useSettings } from '../../../src/ui/state/settings.ts';
+import { FACTS_SETTINGS, presetSettings } from '../../../src/settings/presets.ts';
+import { readLink, writeLink } from '../../../src/ui/state/link.ts';
+import {
+  recommend,
+  undoRecommendation,
+  useRecommendation,
+} from '../../../src/ui/state/models/recommended.ts';
+import {
+  changeSettings,
+  choosePreset,
+  replaceSettings,
+  useSettings,
+} from '../../../src/ui/state/settings.ts';
 
 vi.mock('../../../src/worker/remote-run.ts');
 
@@ -59,4 +69,22 @@ test('quantising is not carried to an export', () => {
   expect(config().quantise).toBe('q8');
   recommend('bundled');
   expect(config().quantise).toBe('auto');
+});
+
+test('after a reload, the bundled model still takes away only what was recommended', () => {
+  recommend(LARGE);
+  changeSettings({ steps: config().steps });
+  replaceSettings(readLink(writeLink('train', useSettings.getState().choices)).choices);
+  useRecommendation.setState({}, true);
+  recommend('bundled');
+  expect(config()).toEqual(resolveConfig({ steps: 20 }));
+});
+
+test('a preset is scaled to the model, whichever is chosen first, and replaces the facts', () => {
+  const clicks = [() => choosePreset('maths'), () => recommend(SMALL)];
+  for (const order of [clicks, clicks.toReversed()]) {
+    replaceSettings({});
+    for (const click of order) click();
+    expect(config()).toEqual(resolveConfig({ ...presetSettings('maths', 'large'), model: SMALL }));
+  }
 });

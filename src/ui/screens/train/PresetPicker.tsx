@@ -61,7 +61,13 @@ export function PresetPicker(): ReactNode {
     );
   return (
     <div>
-      <Select label="Preset" help={help} value={name} options={OPTIONS} onChange={(next) => choosePreset(next === 'none' ? undefined : next)} />
+      <Select
+        label="Preset"
+        help={help}
+        value={name}
+        options={OPTIONS}
+        onChange={(next) => choosePreset(next === 'none' ? undefined : next)}
+      />
       {isPapers && (
         <>
           <Values rows={rowsThat(true)} />

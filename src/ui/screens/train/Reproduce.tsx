@@ -26,7 +26,8 @@ export function Reproduce(): ReactNode {
       </div>
       <p className="caption">
         The same settings give the same numbers on the same back end.
-        {!isAlike && ' The files were read here in different ways, but the command reads them all as the first.'}
+        {!isAlike &&
+          ' The files were read here in different ways, but the command reads them all as the first.'}
         {changes &&
           ` The run above changed on the way (${changes}), which the link and the command do not replay.`}
       </p>

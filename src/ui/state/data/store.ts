@@ -4,7 +4,12 @@ import { InputError } from '../../../common/errors.ts';
 import { isAddress } from '../../../data/sources/address.ts';
 import { isPublicSet, PUBLIC_SETS } from '../../../data/sources/public-sets.ts';
 import type { RunConfig } from '../../../settings/config.ts';
-import { checkEvalName, type EvalSet, readEvalSets, writeEvalSets } from '../../../tasks/eval-sets.ts';
+import {
+  checkEvalName,
+  type EvalSet,
+  readEvalSets,
+  writeEvalSets,
+} from '../../../tasks/eval-sets.ts';
 import type { QuestionSets } from '../../../tasks/questions.ts';
 import { useRun } from '../run/store.ts';
 import { changeSettings, useSettings } from '../settings.ts';
@@ -89,10 +94,11 @@ export function whyMissing(name: string): string {
     : `The file "${name}" is not on this page: a link holds only its name. Open it from the settings.`;
 }
 
-export async function questionSetsFor(
+/** Throws an InputError that names a file which this page does not have. */
+export function questionSetsIn(
+  state: DataState,
   { data, alsoEval }: RunConfig,
-  state = useData.getState(),
-): Promise<QuestionSets | undefined> {
+): QuestionSets | undefined {
   const setsOf = (name: string, loaded?: Loaded): QuestionSets => {
     if (loaded) return loaded.reading.sets;
     throw new InputError(whyMissing(name));
@@ -104,11 +110,17 @@ export async function questionSetsFor(
   return evals.length > 0 ? { questions: [], ...sets, evals: Object.fromEntries(evals) } : sets;
 }
 
+export const questionSetsFor = (config: RunConfig): Promise<QuestionSets | undefined> =>
+  Promise.resolve(useData.getState()).then((state) => questionSetsIn(state, config));
+
 type Sources = Partial<Pick<RunConfig, 'data' | 'alsoEval'>>;
 
 /** How each loaded file was read, the run's own questions first. A public set takes no options. */
 function fileRequests({ data = '', alsoEval = '' }: Sources, state: DataState): DataRequest[] {
-  const all = [loadedAs(data, state), ...readEvalSets(alsoEval).map((set) => loadedSet(set, state))];
+  const all = [
+    loadedAs(data, state),
+    ...readEvalSets(alsoEval).map((set) => loadedSet(set, state)),
+  ];
   return all.flatMap((loaded) => (loaded && !isPublicSet(loaded.name) ? loaded.request : []));
 }
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { sweepPlan } from '../../../../src/ui/screens/compare/studies/plans.ts';
+import { experimentPlan, sweepPlan } from '../../../../src/ui/screens/compare/studies/plans.ts';
 import { readLink } from '../../../../src/ui/state/link.ts';
 import { INITIAL_VIEW } from '../../../../src/ui/state/view.ts';
 
@@ -37,4 +37,15 @@ test('a cell that cannot be run, or a bad axis, is refused with its cause', () =
       expect.stringContaining('sweep.axes: must be two different numeric settings'),
     ]);
   }
+});
+
+test('an experiment’s command has the preset’s alpha, whatever method is chosen', () => {
+  const { command, study } = experimentPlan(
+    'entropy',
+    { preset: 'facts', method: 'sdpo' },
+    INITIAL_VIEW,
+  );
+  expect(study.variants.map(({ config }) => config.alpha)).toEqual([0.5, 1]);
+  expect(command).toContain('--alpha 0.5');
+  expect(command).not.toContain('--method');
 });

@@ -2,7 +2,12 @@ import type { ReactNode } from 'react';
 import { parseSeedCount } from '../../../../experiments/options.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
 import { layered } from '../../../../settings/choices.ts';
-import { parseSetting, type RunConfig, SETTING_KEYS, type SettingKey } from '../../../../settings/config.ts';
+import {
+  parseSetting,
+  type RunConfig,
+  SETTING_KEYS,
+  type SettingKey,
+} from '../../../../settings/config.ts';
 import { SETTINGS } from '../../../../settings/table.ts';
 import { Select } from '../../../controls/Select.tsx';
 import { TextField } from '../../../controls/TextField.tsx';

@@ -83,17 +83,11 @@ export function sweepPlan(choices: Choices, view: View): Plan<Sweep> | string {
 }
 
 /** Settings that suit the chosen method may not suit every row; then this gives the reason. */
-export function experimentPlan(
-  name: ExperimentName,
-  choices: Choices,
-  view: View,
-): Plan | string {
+export function experimentPlan(name: ExperimentName, choices: Choices, view: View): Plan | string {
   const { learningRate } = layered(choices).config;
   const searches = view['compare.search'] === 'on';
   const rates = searches ? ratesAround(learningRate) : [learningRate];
   const words = ['experiment', name, ...(searches ? [] : ['--rates', String(learningRate)])];
   const options = { seeds: view['compare.seeds'], rates };
-  return planOrReason(() =>
-    planOf(experimentStudy(name, choices, options), words, choices, view),
-  );
+  return planOrReason(() => planOf(experimentStudy(name, choices, options), words, choices, view));
 }

@@ -1,7 +1,7 @@
 import { type ReactNode, useMemo } from 'react';
 import { useShallow } from 'zustand/react/shallow';
 import { layered } from '../../../../settings/choices.ts';
-import type { RunConfig } from '../../../../settings/config.ts';
+import type { RunConfig, SettingKey } from '../../../../settings/config.ts';
 import { type EvalSet, readEvalSets } from '../../../../tasks/eval-sets.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { Notice } from '../../../controls/Notice.tsx';
@@ -9,7 +9,7 @@ import { plural } from '../../../format.ts';
 import {
   type DataState,
   isDownloadable,
-  questionSetsFor,
+  questionSetsIn,
   removeEvalSet,
   titleOf,
   useData,
@@ -18,6 +18,17 @@ import {
 import { useSettings } from '../../../state/settings.ts';
 import { useAsync } from '../../../use-async.ts';
 import { openDialog } from './draft.ts';
+
+/** These decide which questions a run trains on, and which it is scored on. */
+const DECIDING: SettingKey[] = [
+  'task',
+  'data',
+  'facts',
+  'alsoEval',
+  'seed',
+  'steps',
+  'questionsPerStep',
+];
 
 function Row({ set }: { set: EvalSet }): ReactNode {
   const { name, source } = set;
@@ -51,15 +62,13 @@ function Row({ set }: { set: EvalSet }): ReactNode {
 async function warningsFor(settings: Partial<RunConfig>, loaded: DataState): Promise<string[]> {
   const { overlapWarnings } = await import('../../../../train/batch/question-source.ts');
   const { config } = layered(settings);
-  return overlapWarnings(config, await questionSetsFor(config, loaded));
+  return overlapWarnings(config, questionSetsIn(loaded, config));
 }
 
 function Overlap(): ReactNode {
   // Not the whole configuration, or a large set would be searched at each move of a slider.
   const settings = useSettings(
-    useShallow(({ config: { task, data, facts, alsoEval, seed, steps, questionsPerStep } }) => ({
-      ...{ task, data, facts, alsoEval, seed, steps, questionsPerStep },
-    })),
+    useShallow(({ config }) => Object.fromEntries(DECIDING.map((key) => [key, config[key]]))),
   );
   const loaded = useData();
   const find = useMemo(() => () => warningsFor(settings, loaded), [settings, loaded]);

@@ -41,11 +41,13 @@ function Applied({ last }: { last: Recommendation }): ReactNode {
   const kept = SETTING_KEYS.filter(
     (key) => sources[key] === 'user' && key in offered && offered[key] !== config[key],
   );
-  const listed = last.changed.filter((key) => sources[key] !== 'user').map((key) => {
-    const { label, kind } = SETTINGS[key];
-    const value = settingToText(config[key]);
-    return `${label} ${kind === 'text' ? `“${value}”` : value}`;
-  });
+  const listed = last.changed
+    .filter((key) => sources[key] !== 'user')
+    .map((key) => {
+      const { label, kind } = SETTINGS[key];
+      const value = settingToText(config[key]);
+      return `${label} ${kind === 'text' ? `“${value}”` : value}`;
+    });
   return (
     <Notice
       tone="info"

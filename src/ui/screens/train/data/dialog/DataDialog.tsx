@@ -85,7 +85,10 @@ export default function DataDialog(): ReactNode {
       </div>
       <div className="data-actions data-closing">
         {refusal && (
-          <Notice tone="error" title={evalSet ? 'The set was not added.' : 'The settings do not suit these questions:'}>
+          <Notice
+            tone="error"
+            title={evalSet ? 'The set was not added.' : 'The settings do not suit these questions:'}
+          >
             {refusal}
           </Notice>
         )}

@@ -82,7 +82,9 @@ export function Outcome({ request }: { request: DataRequest }): ReactNode {
       {(problem?.needsAnswers || request.answers) && (
         <FurtherFile request={request} name="answers" />
       )}
-      {(reading ?? request.heldOut) && !request.isEvalSet && <FurtherFile request={request} name="heldOut" />}
+      {(reading ?? request.heldOut) && !request.isEvalSet && (
+        <FurtherFile request={request} name="heldOut" />
+      )}
       {(isFile || !isPublicSet(source)) && <ReadingOptions request={request} />}
       {reading && (
         <div className="data-columns">

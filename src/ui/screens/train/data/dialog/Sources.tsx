@@ -104,11 +104,13 @@ export function AddressSource(): ReactNode {
         label="Hub id or URL"
         help="owner/name, owner/name:split, owner/name:subset/split, or the URL of a file."
       />
-      {!isEvalSet && <AddressField
-        name="heldOutAddress"
-        label="Held-out hub id or URL"
-        help="Optional: the questions to evaluate on, such as owner/name:test."
-      />}
+      {!isEvalSet && (
+        <AddressField
+          name="heldOutAddress"
+          label="Held-out hub id or URL"
+          help="Optional: the questions to evaluate on, such as owner/name:test."
+        />
+      )}
       <div className="data-actions">
         <Button type="submit">Download the data</Button>
         <p className="caption">Hub ids are looked up at {host}, as models are.</p>

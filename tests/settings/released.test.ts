@@ -1,0 +1,80 @@
+// Flags and links mean what they meant in the releases. Each fixture was written by its commit's own
+// `openRun`, studies and `writeLink`, and holds a configuration as its differences from `defaults`.
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { expect, test, vi } from 'vitest';
+import { openRun } from '../../src/cli/input/open-run.ts';
+import { EXPERIMENT_NAMES, experimentStudy } from '../../src/experiments/studies.ts';
+import { configKey } from '../../src/experiments/study.ts';
+import { QUESTIONS } from '../../src/experiments/sweep-questions.ts';
+import { sweepStudy } from '../../src/experiments/sweep.ts';
+import { resolveChoices, resolveConfig } from '../../src/settings/config.ts';
+import { readLink, writeLink } from '../../src/ui/state/link.ts';
+
+vi.mock('../../src/node/open-model.ts', () => ({ openModel: async () => ({ memoryBytes: 0 }) }));
+vi.spyOn(console, 'error').mockImplementation(() => undefined);
+
+const released = (commit) =>
+  JSON.parse(readFileSync(`tests/fixtures/settings/${commit}.json`, 'utf8'));
+const { defaults, runs, studies } = released('bb6eb1d');
+
+/** These trained at the preset's alpha of 0.9, under the name of a method without a reference. */
+const wasWrong = ({ preset, method }) =>
+  ['science', 'maths', 'code'].includes(preset) && ['sdpo', 'sdpo-rkl', 'opsd'].includes(method);
+
+test('every preset, method and scale resolves as it did, but for the alpha of the baselines', async () => {
+  expect(runs).toHaveLength(70);
+  for (const [flags, then] of runs) {
+    if (typeof then === 'string') {
+      await expect(openRun(flags)).rejects.toThrow(then);
+      continue;
+    }
+    const expected = { ...resolveConfig(), ...defaults, ...then };
+    if (wasWrong(flags)) expect(expected.alpha).toBe(0.9);
+    const { config, given } = await openRun(flags);
+    expect(config, JSON.stringify(flags)).toEqual({
+      ...expected,
+      ...(wasWrong(flags) && { alpha: 1 }),
+    });
+    const sweep = sweepStudy(given, { axes: [{ key: 'topK', values: [config.topK] }], seeds: 1 });
+    expect(sweep.variants[0].config).toEqual(config);
+  }
+});
+
+function hashOf(plan) {
+  try {
+    const rows = plan().variants.filter(({ config }) => config.method !== 'sft');
+    const keys = rows.map(({ config }) => configKey(config));
+    return createHash('sha256').update(keys.join()).digest('hex').slice(0, 12);
+  } catch (error) {
+    return error.message;
+  }
+}
+
+test.each(studies)('the studies have the runs that they had with %j', async (flags, hashes) => {
+  const { given } = await openRun(flags);
+  const plans = [
+    ...EXPERIMENT_NAMES.map((name) => [
+      name,
+      () => experimentStudy(name, given, { seeds: 1, rates: [] }),
+    ]),
+    ...Object.entries(QUESTIONS).map(([name, question]) => [
+      name,
+      () => sweepStudy(given, { axes: question.axes, question, seeds: 1 }),
+    ]),
+  ];
+  expect(Object.fromEntries(plans.map(([name, plan]) => [name, hashOf(plan)]))).toEqual(hashes);
+});
+
+test.each(['3ac756c', 'bb6eb1d'])('the links of %s open with their settings', (commit) => {
+  const { defaults, links } = released(commit);
+  expect(links.length).toBeGreaterThan(35);
+  for (const [link, then] of links) {
+    const { screen, choices, view, problems } = readLink(link);
+    expect(problems).toEqual([]);
+    expect(choices.preset).toBe(/train\.preset=(\w+)/.exec(link)?.[1]);
+    const expected = { ...resolveConfig(), ...defaults, ...then };
+    expect(resolveChoices(choices).config, link).toEqual(expected);
+    expect(readLink(writeLink(screen, choices, view)), link).toEqual(readLink(link));
+  }
+});
