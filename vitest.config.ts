@@ -15,7 +15,7 @@ const NOT_QUICK = ['bundled', 'cli', 'sandbox', 'hub', 'ui/screens/learn']
 /** Each takes a minute or two in Chromium. They are `npm run test:slow`, which CI runs too. */
 const SLOW = {
   webgpu: ['tests/train/remedies.backends.test.ts'],
-  e2e: ['benchmark', 'memory', 'model-on-webgpu', 'models', 'offline', 'resume'].map(
+  e2e: ['benchmark', 'memory', 'model-on-webgpu', 'models', 'offline', 'resume', 'teacher'].map(
     (name) => `tests/e2e/${name}.test.ts`,
   ),
 };

@@ -54,7 +54,7 @@ interface Options {
 function openJobs(studies: Study[], opened: OpenRun, context: RunContext, options: Options): Job[] {
   const { config, model, data } = opened;
   const machineBytes = Math.min(totalmem(), process.constrainedMemory() || Infinity);
-  const size = { memoryBytes: model.memoryBytes, footprint: model.network.footprint };
+  const size = { memoryBytes: model.memoryBytes, footprint: model.footprint };
   const count = Math.min(options.jobs, jobsThatFit(studies, size, machineBytes));
   if (count < options.jobs) {
     console.error(`Memory allows ${count} of the ${options.jobs} jobs, as each holds the model.`);

@@ -94,7 +94,7 @@ export async function sanityCheck(
         update,
       })),
       secondsPerStep: seconds.toSorted((a, b) => a - b)[UPDATES >> 1],
-      estimatedMemoryBytes: peakBytes(model.network.footprint, runSizeOf(config)),
+      estimatedMemoryBytes: peakBytes(model.footprint, runSizeOf(config)),
     };
   } finally {
     trainer.release();

@@ -30,6 +30,7 @@ export async function localExports({ files, within, read }: LocalFolder): Promis
       cachedBytes: null,
       ...(await shapeIn(layout.config ? await read(layout.config.path) : null, layout.graph.path)),
       isNamed: layout.graph.path === within,
+      sideFiles: filesOf(layout, lastName(layout.root), read),
       open: () => Promise.resolve(filesOf(layout, lastName(layout.root), read)),
     })),
   );

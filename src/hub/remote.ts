@@ -168,12 +168,11 @@ export async function remoteExports(
     const address = folder.addressOf(graph.path);
     const storedBytes = (file: RemoteFile): number =>
       (file.version !== null && sizes.get(storePath(address, file))) || 0;
-    if (config && !configs.has(config)) {
-      const blob = await (storedBytes(config) === config.size
-        ? store.read(storePath(address, config))
-        : download(config, null, { signal, onNote, headers: folder.headers }));
-      configs.set(config, blob);
-    }
+    const peek = (file: RemoteFile): Promise<Blob | null> =>
+      storedBytes(file) === file.size
+        ? store.read(storePath(address, file))
+        : download(file, null, { signal, onNote, headers: folder.headers });
+    if (config && !configs.has(config)) configs.set(config, await peek(config));
     found.push({
       address,
       path: remote.kind === 'hub' ? graph.path : graph.path.slice(layout.root.length),
@@ -182,6 +181,10 @@ export async function remoteExports(
       cachedBytes: sum(weights.map(storedBytes)),
       ...(await shapeIn(configs.get(config) ?? null, graph.path)),
       isNamed: graph.path === folder.within,
+      sideFiles: filesOf(layout, folder.nameOf(layout.root), async (path) => {
+        const file = [...layout.companions.values()].find((each) => each.path === path);
+        return file ? peek(file) : null;
+      }),
       open: () => openLayout(folder, layout, listed, options),
     });
   }

@@ -1,7 +1,7 @@
 // A model's exports, judged before any weight is read: which can be trained here, and which is best.
 import { z } from 'zod';
 import { InputError, messageOf } from '../common/errors.ts';
-import { isSafetensors, type ModelFiles } from '../model/load/files.ts';
+import { isSafetensors, type ModelFiles, type SideFiles } from '../model/load/files.ts';
 import { checkFits, type ExportSize, memoryOfFiles } from '../model/load/memory.ts';
 import { parseConfig } from '../model/load/metadata.ts';
 import { choosePrecision } from '../model/load/precision.ts';
@@ -34,6 +34,8 @@ export interface Candidate {
 export interface FoundExport extends Candidate {
   /** The user named this very file. */
   isNamed: boolean;
+  /** Reading them downloads no weights. */
+  sideFiles: SideFiles;
   /** Downloads what is missing. */
   open(): Promise<ModelFiles>;
 }
@@ -149,7 +151,7 @@ function judged<T extends Candidate>(candidate: T, device: Device): Variant<T> {
         precision: precision === 'int8' ? 'q4' : precision,
         embeddingValues,
       },
-      device.runsOn,
+      device,
     );
   // Without the embedding's size the estimate is far too high, so the graph has to decide.
   let refusal = embeddingValues > 0 ? refusalOfSize(path, memoryBytes, device) : null;
@@ -208,15 +210,25 @@ export function survey<T extends Candidate>(candidates: T[], device: Device): Su
   return { variants, ...choose(usable, device) };
 }
 
-/** The export that the user named, or else the best. A refusal comes before any download. */
+/** The one that the user named, or else the best, or else the one that comes nearest to fitting. */
+function likeliest({ variants, best }: Survey<FoundExport>): Variant<FoundExport> {
+  const smallest = variants.reduce((a, b) => (b.memoryBytes < a.memoryBytes ? b : a));
+  return variants.find(({ isNamed }) => isNamed) ?? best ?? smallest;
+}
+
+/** What `chooseExport` takes or refuses. */
+export const likeliestExport = (found: FoundExport[], device: Device): Variant<FoundExport> =>
+  likeliest(survey(found, device));
+
+/** A refusal comes before any download. */
 export function chooseExport(
   found: FoundExport[],
   device: Device,
   onNote: (note: string) => void,
 ): Variant<FoundExport> {
-  const { variants, best, reason } = survey(found, device);
-  const smallest = variants.reduce((a, b) => (b.memoryBytes < a.memoryBytes ? b : a));
-  const chosen = variants.find(({ isNamed }) => isNamed) ?? best ?? smallest;
+  const surveyed = survey(found, device);
+  const { variants, best, reason } = surveyed;
+  const chosen = likeliest(surveyed);
   if (chosen.refusal !== null) {
     const usual = chosen.precision === 'int8' ? ' Use model_q4f16.onnx or model_q4.onnx.' : '';
     throw new InputError(chosen.refusal + (best ? ` This one will do: ${best.address}` : usual));

@@ -22,7 +22,7 @@ async function open(config: RunConfig): Promise<LanguageModel> {
   if (address.kind === 'bundled' || address.kind === 'folder') {
     throw new InputError(`In a browser, a model is a hub id or a whole URL; got ${source}.`);
   }
-  const { openSource } = await import('../worker/open-source.ts');
+  const { loadSource } = await import('../worker/open-source.ts');
   const { signal } = new AbortController();
   const options = {
     placement,
@@ -31,7 +31,7 @@ async function open(config: RunConfig): Promise<LanguageModel> {
     onProgress: () => undefined,
     onNote: console.info,
   };
-  return loadFiles(await openSource({ remote: address, hub: DEFAULT_HUB }, options), options);
+  return loadSource({ remote: address, hub: DEFAULT_HUB }, options);
 }
 
 function checkSequence(

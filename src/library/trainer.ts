@@ -1,4 +1,6 @@
 import { InputError } from '../common/errors.ts';
+import { type LanguageModel, taughtBy } from '../model/load/load.ts';
+import { checkSameTokenizer } from '../model/same-tokenizer.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import { taskOfKind } from '../tasks/catalogue.ts';
 import { type Checker, ownCheck } from '../tasks/checkers/own.ts';
@@ -11,7 +13,7 @@ import { Trainer as Engine } from '../train/trainer.ts';
 import { engines } from './engines.ts';
 import type { Model, Trainer } from './types.ts';
 
-/** The model and the questions are arguments here, and not settings. */
+/** The models and the questions are arguments here, and not settings. */
 const ELSEWHERE = ['model', 'backend', 'runtime', 'quantise', 'data'] as const;
 
 interface Inputs {
@@ -23,6 +25,8 @@ interface Inputs {
   checkpoint?: Uint8Array;
   /** Judges every response, in place of the checker of its question's kind. */
   checker?: Checker;
+  /** A separate, frozen teacher with the model's tokenizer. The trainer does not release it. */
+  teacher?: Model;
 }
 
 function checkedData({ questions, heldOut, evals }: Inputs): QuestionSets | undefined {
@@ -34,16 +38,36 @@ function checkedData({ questions, heldOut, evals }: Inputs): QuestionSets | unde
   throw new InputError(`${error.issues[0].path.join('.')}: ${error.issues[0].message}.`);
 }
 
+function engineOf(model: Model, name: string): LanguageModel {
+  const engine = engines.get(model);
+  if (engine) return engine;
+  throw new InputError(`The ${name} must come from loadModel.`);
+}
+
+function withTeacher(student: LanguageModel, teacher: LanguageModel): LanguageModel {
+  checkSameTokenizer(
+    { name: student.name, definition: student.tokenizer.definition },
+    { name: teacher.name, definition: teacher.tokenizer.definition },
+  );
+  if (teacher.network.backend === student.network.backend) return taughtBy(student, teacher);
+  throw new InputError(
+    `The teacher runs on ${teacher.devices.model} and the model on ${student.devices.model}. Load both with the same backend and runtime.`,
+  );
+}
+
 /** Settings are those of `train`, in camel case. Throws an InputError that names a bad one. */
 export function createTrainer(
   model: Model,
   settings: Partial<Omit<RunConfig, (typeof ELSEWHERE)[number]>> = {},
   inputs: Inputs = {},
 ): Trainer {
-  const loaded = engines.get(model);
-  if (!loaded) throw new InputError('The model must come from loadModel.');
-  // A saved run's other settings may be passed on as they are, with an empty `alsoEval`.
-  const stray = ELSEWHERE.find((key) => key in settings) ?? (settings.alsoEval && 'alsoEval');
+  const student = engineOf(model, 'model');
+  const { teacher } = inputs;
+  const loaded =
+    teacher === undefined ? student : withTeacher(student, engineOf(teacher, 'teacher'));
+  // A saved run's other settings may be passed on as they are, while these are empty.
+  const filled = (['alsoEval', 'teacherModel'] as const).find((key) => settings[key]);
+  const stray = ELSEWHERE.find((key) => key in settings) ?? filled;
   if (stray) {
     throw new InputError(`${stray} is no setting here: see loadModel, and the third argument.`);
   }

@@ -24,6 +24,8 @@ export interface Footprint extends Budgets {
   keptPerToken: number;
   logitsPerRow: number;
   heads: number;
+  /** That of a separate teacher. */
+  teacher?: Footprint;
 }
 
 function weightBytesOf(plan: TrainingPlan): number {
@@ -45,7 +47,7 @@ export function footprintOf(
   inputs: DecoderInputs,
   budgets: Budgets,
 ): Footprint {
-  const heads = (plan.backward.at(-1)?.graph.nodes ?? []).map((node) =>
+  const heads = (plan.backward.at(-1)?.graph ?? plan.forward[0]).nodes.map((node) =>
     intAttribute(node, 'num_heads', 0),
   );
   return {
@@ -71,21 +73,31 @@ export interface RunSize {
   passTokens?: number | null;
 }
 
-/** The peak, in bytes. A batch is split to fit its budget, but one sequence never is. */
+/** A batch is split to fit its budget, but one sequence never is. */
+const tokensTogether = ({ tokens, rollouts }: RunSize, budget: number): number =>
+  tokens * Math.min(rollouts, Math.max(1, Math.floor(budget / tokens)));
+
+/** The larger of sampling's cache and a pass. */
+function workingBytes(footprint: Footprint, size: RunSize): number {
+  const { cachePerToken, passPerToken, heads } = footprint;
+  const cached = tokensTogether(size, cacheTokensWith(footprint, size.passTokens));
+  // A token of a pass has a row of scores, [heads, tokens], in one layer at a time.
+  const perToken = passPerToken + ATTENTION_COPIES * 4 * heads * size.tokens;
+  const passed = tokensTogether(size, size.passTokens ?? footprint.passTokens);
+  return Math.max(cached * cachePerToken, passed * perToken);
+}
+
+/** The peak, in bytes. A teacher's passes take turns with the student's. */
 export function peakBytes(footprint: Footprint, size: RunSize): number {
   const { tokens, rollouts, rank } = size;
-  const passTokens = size.passTokens ?? footprint.passTokens;
-  const { weights, adapterPerRank, cachePerToken, passPerToken, logitsPerRow, heads } = footprint;
-  const together = (budget: number): number =>
-    tokens * Math.min(rollouts, Math.max(1, Math.floor(budget / tokens)));
-  const sampling = together(cacheTokensWith(footprint, size.passTokens)) * cachePerToken;
-  // A token of a pass has a row of scores, [heads, tokens], in one layer at a time.
-  const perToken = passPerToken + ATTENTION_COPIES * 4 * heads * tokens;
-  const learning = together(passTokens) * perToken;
+  const { adapterPerRank, logitsPerRow, teacher } = footprint;
+  const models = teacher ? [footprint, teacher] : [footprint];
+  const weights = sum(models.map((model) => model.weights));
+  const working = maximum(models.map((model) => workingBytes(model, size)));
   const logits = LOGIT_COPIES * logitsPerRow * Math.min(footprint.logitRows, tokens * rollouts);
-  const kept = together(footprint.passTokens) * footprint.keptPerToken;
+  const kept = tokensTogether(size, footprint.passTokens) * footprint.keptPerToken;
   const adapters = ADAPTER_COPIES * adapterPerRank * rank;
-  return weights + adapters + logits + kept + Math.max(sampling, learning);
+  return weights + adapters + logits + kept + working;
 }
 
 /** What a question with its feedback is taken to have, where only the settings are known. */

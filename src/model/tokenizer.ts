@@ -3,7 +3,7 @@ import { Template } from '@huggingface/jinja';
 import { Tokenizer } from '@huggingface/tokenizers';
 import { z } from 'zod';
 import { InputError, messageOf } from '../common/errors.ts';
-import type { ModelFiles } from './load/files.ts';
+import type { ModelFiles, SideFiles } from './load/files.ts';
 import { readJson } from './load/metadata.ts';
 
 export interface ChatMessage {
@@ -56,6 +56,7 @@ export class ChatTokenizer {
   /** The tokens that end a response. */
   readonly endTokens: ReadonlySet<number>;
   readonly hasChatTemplate: boolean;
+  private readonly tokenizer: Tokenizer;
   private readonly template: Template;
   private readonly recent = new Map<string, number[]>();
   private readonly texts = new Map<number, string>();
@@ -64,10 +65,12 @@ export class ChatTokenizer {
   private wantsParts?: boolean;
 
   constructor(
-    private readonly tokenizer: Tokenizer,
+    /** Its tokenizer.json. */
+    readonly definition: object,
     private readonly settings: TokenizerSettings,
     { chatTemplate, endTokens }: { chatTemplate?: string; endTokens: number[] },
   ) {
+    const tokenizer = (this.tokenizer = new Tokenizer(definition, settings));
     this.hasChatTemplate = chatTemplate !== undefined;
     this.template = new Template(chatTemplate ?? PLAIN_TEMPLATE);
     const ends = [...endTokens, tokenizer.token_to_id(contentOf(settings.eos_token))];
@@ -214,24 +217,24 @@ async function readChatTemplate(
   return inline.find(({ name }) => name === 'default')?.template;
 }
 
+export async function readDefinition(files: SideFiles, signal?: AbortSignal): Promise<object> {
+  const definition = await readJson(files, 'tokenizer.json', z.looseObject({}), signal);
+  if (definition) return definition;
+  throw new InputError(
+    `${files.name} has no tokenizer.json. Copy it there from the original model.`,
+  );
+}
+
 export async function readTokenizer(
   files: ModelFiles,
   endTokens: number[],
   signal?: AbortSignal,
 ): Promise<ChatTokenizer> {
-  const definition = await readJson(files, 'tokenizer.json', z.looseObject({}), signal);
-  if (!definition) {
-    throw new InputError(
-      `${files.name} has no tokenizer.json. Copy it there from the original model.`,
-    );
-  }
+  const definition = await readDefinition(files, signal);
   const settings = (await readJson(files, 'tokenizer_config.json', settingsSchema, signal)) ?? {};
   const chatTemplate = await readChatTemplate(files, settings, signal);
   try {
-    return new ChatTokenizer(new Tokenizer(definition, settings), settings, {
-      chatTemplate,
-      endTokens,
-    });
+    return new ChatTokenizer(definition, settings, { chatTemplate, endTokens });
   } catch (error) {
     throw new InputError(
       `The tokenizer or chat template of ${files.name} cannot be used (${messageOf(error)}). Copy them again from the original model.`,

@@ -4,6 +4,7 @@ import { InputError } from '../common/errors.ts';
 import { DEFAULT_HUB, parseAddress } from '../hub/address.ts';
 import { type RemoteOptions, remoteExports } from '../hub/remote.ts';
 import { formatBytes } from '../hub/sizes.ts';
+import { type Listeners, loadWithTeacher, type PairOptions } from '../hub/teacher.ts';
 import { chooseExport, type Device, type FoundExport } from '../hub/variants.ts';
 import type { OpenOptions } from '../model/checks/checked-network.ts';
 import type { ModelFiles } from '../model/load/files.ts';
@@ -11,6 +12,7 @@ import { type LanguageModel, loadModel } from '../model/load/load.ts';
 import { machineFor } from '../model/runtime/machine.ts';
 import type { Placement, RuntimeChoice } from '../model/runtime/placement.ts';
 import type { RunConfig } from '../settings/config.ts';
+import { separateTeacher } from '../settings/methods.ts';
 import { nodeGpu, offerGpuAsBrowsersDo } from './dawn.ts';
 import { diskExports } from './disk-folder.ts';
 import { diskStore } from './disk-store.ts';
@@ -35,7 +37,9 @@ function exportsAt(source: string, options: RemoteOptions): Promise<FoundExport[
   return remoteExports(address, options);
 }
 
-export type ModelSettings = Pick<RunConfig, 'model' | 'backend' | 'runtime' | 'quantise'>;
+type OneModel = Pick<RunConfig, 'model' | 'backend' | 'runtime' | 'quantise'>;
+export type ModelSettings = OneModel &
+  Pick<RunConfig, 'method' | 'teacherModel' | 'teacherQuantise'>;
 
 const STAGES = {
   reading: 'Reading the weights',
@@ -67,63 +71,83 @@ async function placementFor(
   return { placement: 'webgpu' };
 }
 
-/** Finds the model and its runtime, and hands them to `open`. All of it shows on standard error. */
-export async function withModelFiles<T>(
-  { model: source, backend, runtime, quantise }: ModelSettings,
-  open: (files: ModelFiles, options: OpenOptions) => Promise<T>,
+type Options = Omit<PairOptions, 'teacherQuantise'>;
+type Find = (source: string, listeners: Listeners) => Promise<FoundExport[]>;
+
+/** Finds the model's exports and its runtime. All of it shows on standard error. */
+async function withExports<T>(
+  { model: source, backend, runtime, quantise }: OneModel,
+  use: (found: FoundExport[], options: Options, find: Find) => Promise<T>,
 ): Promise<T> {
   const { HF_ENDPOINT, HF_TOKEN } = process.env;
+  const hub = { endpoint: HF_ENDPOINT || DEFAULT_HUB, token: HF_TOKEN?.trim() };
   const store = diskStore();
   const bar = new ProgressBar({ quietSeconds: 2 });
   const said = new Set<string>();
-  const onNote = (note: string): void => {
-    bar.clear();
-    if (!said.has(note)) console.error(note);
-    said.add(note);
+  const listeners: Listeners = {
+    onNote(note) {
+      bar.clear();
+      if (!said.has(note)) console.error(note);
+      said.add(note);
+    },
+    onProgress(progress) {
+      const whose = progress.ofTeacher ? 'Teacher: ' : '';
+      if (progress.stage !== 'downloading')
+        return bar.show(progress.done, whose + STAGES[progress.stage]);
+      const { path, bytes, totalBytes } = progress;
+      const share = `${formatBytes(bytes)} of ${formatBytes(totalBytes)}`;
+      bar.show(bytes / (totalBytes || 1), `${whose}${share}, ${path}`);
+    },
   };
+  const find: Find = (text, listening) => exportsAt(text, { hub, store, ...listening });
   try {
     const placed = await placementFor(backend, runtime);
-    const found = await exportsAt(source, {
-      hub: { endpoint: HF_ENDPOINT || DEFAULT_HUB, token: HF_TOKEN?.trim() },
-      store,
-      onNote,
-      onProgress: ({ path, bytes, totalBytes }) =>
-        bar.show(
-          bytes / (totalBytes || 1),
-          `${formatBytes(bytes)} of ${formatBytes(totalBytes)}, ${path}`,
-        ),
-    });
+    const found = await find(source, listeners);
     const choice = runtime === 'auto' && isBundled(source) ? 'wasm' : runtime;
-    const native = await nativeRuntimeFor(choice, onNote);
+    const native = await nativeRuntimeFor(choice, listeners.onNote);
     const device: Device = {
       ...(await machineFor({ ...placed, native })),
       freeBytes: await store.freeBytes(),
       quantise,
     };
-    return await open(await chooseExport(found, device, onNote).open(), {
-      ...placed,
-      native,
-      quantise,
-      onNote,
-      onProgress: ({ stage, done }) => bar.show(done, STAGES[stage]),
-    });
+    return await use(found, { ...placed, ...listeners, native, quantise, device }, find);
   } finally {
     bar.clear();
   }
 }
 
-/** Loads the run's model, and says on standard error where it runs. */
+/** Hands one model's files and its runtime to `open`. */
+export function withModelFiles<T>(
+  settings: OneModel,
+  open: (files: ModelFiles, options: OpenOptions) => Promise<T>,
+): Promise<T> {
+  return withExports(settings, async (found, options) =>
+    open(await chooseExport(found, options.device, options.onNote).open(), options),
+  );
+}
+
+function load(settings: ModelSettings): Promise<LanguageModel> {
+  const teacher = separateTeacher(settings);
+  if (!teacher) return withModelFiles(settings, loadModel);
+  const { teacherQuantise } = settings;
+  return withExports(settings, (found, options, find) =>
+    loadWithTeacher(found, (listeners) => find(teacher, listeners), {
+      ...options,
+      teacherQuantise,
+    }),
+  );
+}
+
+/** Loads the run's model with its teacher, and says on standard error where they run. */
 export async function openModel(settings: ModelSettings): Promise<LanguageModel> {
   const mayWantGpu =
     settings.runtime === 'auto' && settings.backend !== 'cpu' && !isBundled(settings.model);
-  const [model, hint] = await Promise.all([
-    withModelFiles(settings, loadModel),
-    mayWantGpu && idleGpuHint(),
-  ]);
-  const { devices } = model;
+  const [model, hint] = await Promise.all([load(settings), mayWantGpu && idleGpuHint()]);
+  const { devices, teacher } = model;
   console.error(
     `${model.name}: model on ${devices.model} (threads: ${devices.threads}), objective on ${devices.adapter ?? 'the CPU'}.`,
   );
+  if (teacher) console.error(`${teacher.name}: teacher on ${teacher.devices.model}, frozen.`);
   if (hint) console.error(hint);
   return model;
 }

@@ -84,7 +84,7 @@ function byKindOfPass(plain: Graph, saved: string[]): ForwardPlan {
   );
   const variants = {
     reading: subgraph(trunk, [SELECTED_HIDDEN]),
-    saving: subgraph(trunk, [SELECTED_HIDDEN, ...saved]),
+    saving: saved.length > 0 ? subgraph(trunk, [SELECTED_HIDDEN, ...saved]) : undefined,
     fewRows: forFewRows(caching),
   };
   return { forward: [caching], variants };
@@ -119,13 +119,15 @@ export function planTraining(
   const model = strategy.sharesPrefixes ? onDistinctTokens(cut) : cut;
   const { hidden, width, vocabulary } = model;
   const { graph, sites } = insertLora(model.trunk, limits.largestMerged);
-  const { stages, saved } = generateBackward(subgraph(graph, [hidden]), sites, {
-    hidden,
-    width,
-    weightsPerStage: limits.weightsPerStage,
-    saves: sites.flatMap((site) => strategy.saves.map((side) => site[side])),
-    savesSums: strategy.savesSums,
-  });
+  const { stages, saved } = strategy.trains
+    ? generateBackward(subgraph(graph, [hidden]), sites, {
+        hidden,
+        width,
+        weightsPerStage: limits.weightsPerStage,
+        saves: sites.flatMap((site) => strategy.saves.map((side) => site[side])),
+        savesSums: strategy.savesSums,
+      })
+    : { stages: [], saved: [] };
 
   const cacheUpdate = attentionOwnsCache(graph) ? strategy.cacheUpdate : 'whole';
   const caching = cacheUpdate === 'new-entries' ? returningNewEntries(graph) : graph;

@@ -16,6 +16,8 @@ export interface PlanLimits {
   largestMerged: number;
   /** The memory that the model may spend to be quicker. */
   spareBytes: number;
+  /** A teacher only goes forward. */
+  trains: boolean;
 }
 
 export const DEFAULT_LIMITS: PlanLimits = {
@@ -26,6 +28,7 @@ export const DEFAULT_LIMITS: PlanLimits = {
   weightsPerStage: 12_000_000,
   largestMerged: 128 * 128,
   spareBytes: 0,
+  trains: true,
 };
 
 export interface Strategy {
@@ -34,6 +37,8 @@ export interface Strategy {
    * with memory spent so that nothing is computed twice. `gpu`: any model on WebGPU.
    */
   name: 'small' | 'compact' | 'fast' | 'gpu';
+  /** Whether there is a backward pass. */
+  trains: boolean;
   /** `shared` weights are buffers of ours, which every graph reads. */
   weights: 'as-stored' | 'dequantised' | 'shared';
   /** What the forward pass saves of each projection. The backward pass computes the rest again. */
@@ -88,6 +93,7 @@ function onGpu(size: ModelSize, limits: PlanLimits, isSmall: boolean): Strategy 
   const room = limits.spareBytes - size.storedBytes;
   return {
     name: 'gpu',
+    trains: limits.trains,
     weights: 'shared',
     saves: isSmall ? ['input', 'output'] : [],
     savesSums: true,
@@ -113,12 +119,13 @@ function onGpu(size: ModelSize, limits: PlanLimits, isSmall: boolean): Strategy 
 }
 
 export function chooseStrategy(provider: Provider, size: ModelSize, limits: PlanLimits): Strategy {
-  const { chunkBytes, weightsPerStage } = limits;
+  const { chunkBytes, weightsPerStage, trains } = limits;
   const isSmall = weightsOf(size) <= weightsPerStage;
   if (provider === 'webgpu') return onGpu(size, limits, isSmall);
   const isNative = provider === 'native';
   const compact: Strategy = {
     name: 'compact',
+    trains,
     weights: 'as-stored',
     saves: [],
     savesSums: false,
@@ -147,7 +154,7 @@ export function chooseStrategy(provider: Provider, size: ModelSize, limits: Plan
     };
   }
   const room = limits.spareBytes - floatWeightBytes(size);
-  if (room < SAVED_TOKENS * savedBytesOf(size.sites)) return compact;
+  if (!trains || room < SAVED_TOKENS * savedBytesOf(size.sites)) return compact;
   // What sampling keeps takes about as much again as a pass.
   const share = mebibytes(room / 2, 1024, 3072);
   return {

@@ -1,4 +1,5 @@
 // What the page needs to know of an export to offer a smaller one, even if this one never loads.
+import type { Choice } from '../hub/teacher.ts';
 import {
   type Candidate,
   type Device,
@@ -15,6 +16,8 @@ export interface ChosenExport {
   memoryBytes: number;
   /** The best of the model's exports that take clearly less memory. */
   smaller?: Pick<Candidate, 'address' | 'path'> & { memoryBytes: number; missingBytes: number };
+  /** The same of a separate teacher. */
+  teacher?: ChosenExport;
 }
 
 /** The estimates are rough, so a saving of under a tenth is not worth a download. */
@@ -45,4 +48,11 @@ export function describeChoice(chosen: Variant, found: Candidate[], device: Devi
     missingBytes: missingBytes(best),
   };
   return { runsOn, memoryBytes, smaller };
+}
+
+export function describePair(...pair: [student: Choice, teacher: Choice]): ChosenExport {
+  const [student, teacher] = pair.map(({ chosen, found, device }) =>
+    describeChoice(chosen, found, device),
+  );
+  return { ...student, teacher };
 }

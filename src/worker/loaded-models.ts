@@ -4,11 +4,12 @@ import type { LanguageModel } from '../model/load/load.ts';
 import type { Placement, Quantisation } from '../model/runtime/placement.ts';
 import { precompileLoss } from '../train/precompile.ts';
 import type { ChosenExport } from './chosen-export.ts';
-import type { LoadState, LoadStatus, ModelSource, RunRequest } from './protocol.ts';
+import type { LoadedModel, LoadState, LoadStatus, ModelSource, RunRequest } from './protocol.ts';
 
 export interface OpenOptions {
   placement: Placement;
   quantise: Quantisation | 'auto';
+  teacherQuantise?: Quantisation | 'auto';
   signal: AbortSignal;
   onProgress: (status: LoadStatus) => void;
   onNote: (note: string) => void;
@@ -17,6 +18,13 @@ export interface OpenOptions {
 }
 
 export type OpenModel = (source: ModelSource, options: OpenOptions) => Promise<LanguageModel>;
+
+const summaryOf = ({ name, checks, quantisation, memoryBytes }: LanguageModel): LoadedModel => ({
+  name,
+  checks,
+  quantisation,
+  memoryBytes,
+});
 
 export class LoadedModels {
   listener?: (state: LoadState) => void;
@@ -29,7 +37,7 @@ export class LoadedModels {
     inUse: LanguageModel[],
     signal: AbortSignal,
   ): Promise<LanguageModel> {
-    const key = JSON.stringify([source, config.quantise]);
+    const key = JSON.stringify([source, config.quantise, source.teacher && config.teacherQuantise]);
     const known = this.models.get(key);
     const notes = known?.notes ?? [];
     let chosen = known?.chosen;
@@ -56,6 +64,7 @@ export class LoadedModels {
         model = await this.openModel(source, {
           placement: config.backend,
           quantise: config.quantise,
+          teacherQuantise: config.teacherQuantise,
           signal,
           onProgress,
           onNote,
@@ -64,9 +73,8 @@ export class LoadedModels {
         });
         this.models.set(key, { model, notes, chosen });
       }
-      const { name, checks, quantisation, memoryBytes } = model;
-      const { footprint } = model.network;
-      onProgress({ stage: 'loaded', name, checks, quantisation, memoryBytes, footprint });
+      const teacher = model.teacher && summaryOf(model.teacher);
+      onProgress({ stage: 'loaded', ...summaryOf(model), footprint: model.footprint, teacher });
       return model;
     } catch (error) {
       onProgress({ stage: 'stopped' });

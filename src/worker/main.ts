@@ -1,17 +1,16 @@
 // The worker's entry point.
 import { expose, proxy } from 'comlink';
-import { loadModel } from '../model/load/load.ts';
 import { warmUpRuntime } from '../model/runtime/warm-up.ts';
 import { RunHost } from './host.ts';
-import { openSource } from './open-source.ts';
+import { loadSource } from './open-source.ts';
 import type { WorkerApi } from './protocol.ts';
 
 const api: WorkerApi = {
   runs: proxy(
-    new RunHost(async (source, options) => {
+    new RunHost((source, options) => {
       const isBundled = 'url' in source;
       if (isBundled) void warmUpRuntime(options.placement);
-      return loadModel(await openSource(source, options), options);
+      return loadSource(source, options);
     }),
   ),
   holdLock: (name) =>

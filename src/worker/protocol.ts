@@ -3,8 +3,7 @@
 import type { ProxyMarked } from 'comlink';
 import type { SanityOptions, SanityReport } from '../experiments/sanity.ts';
 import type { RemoteAddress } from '../hub/address.ts';
-import type { DownloadProgress } from '../hub/remote.ts';
-import type { LoadStage } from '../model/checks/checked-network.ts';
+import type { LoadProgress } from '../hub/teacher.ts';
 import type { Footprint } from '../model/footprint.ts';
 import type { LanguageModel, ModelIdentity } from '../model/load/load.ts';
 import type { DeviceReport, Quantisation } from '../model/runtime/placement.ts';
@@ -18,13 +17,15 @@ import type { ChosenExport } from './chosen-export.ts';
 /** Names a run, or a piece of work that can be interrupted apart from its run. */
 export type RunId = number;
 
-export type ModelSource =
+export type ModelPlace =
   /** The absolute URL of a folder laid out like the bundled model's. It is not cached. */
   | { url: string }
   /** A hub id or a URL, and the hub's own address. */
   | { remote: RemoteAddress; hub: string }
   /** Picked files by their paths, and the folder or graph among them. `pick` tells two picks apart. */
   | { files: Map<string, Blob>; within: string; pick: number };
+
+export type ModelSource = ModelPlace & { teacher?: ModelPlace };
 
 export interface RunRequest {
   config: RunConfig;
@@ -35,15 +36,13 @@ export interface RunRequest {
   checkpoint?: Uint8Array;
 }
 
+export type LoadedModel = Pick<LanguageModel, 'name' | 'checks' | 'quantisation' | 'memoryBytes'>;
+
 export type LoadStatus =
   | { stage: 'finding' }
   | { stage: 'stopped' }
-  | DownloadProgress
-  | LoadStage
-  | ({ stage: 'loaded'; footprint: Footprint } & Pick<
-      LanguageModel,
-      'name' | 'checks' | 'quantisation' | 'memoryBytes'
-    >);
+  | LoadProgress
+  | ({ stage: 'loaded'; footprint: Footprint; teacher?: LoadedModel } & LoadedModel);
 
 export interface LoadState {
   status: LoadStatus;

@@ -2,6 +2,7 @@
 import { proxy } from 'comlink';
 import type { SanityOptions, SanityReport } from '../experiments/sanity.ts';
 import type { LiveSettings, RunConfig } from '../settings/config.ts';
+import { separateTeacher } from '../settings/methods.ts';
 import type { PromptRequest, SideBySide } from '../train/inspect/try-prompt.ts';
 import type { StepProgress } from '../train/report/progress.ts';
 import type { TokenDistributions } from '../train/report/report.ts';
@@ -17,11 +18,17 @@ import type {
 } from './protocol.ts';
 
 type Inputs = Omit<RunRequest, 'config'>;
-/** Hears how the load of a `model` setting goes, and null when its worker has gone. */
-type LoadListener = (model: string, state: LoadState | null) => void;
+/** Hears how a load goes, and null when its worker has gone. */
+type LoadListener = (load: string, state: LoadState | null) => void;
+
+/** Names what a run loads: its `model` setting, and on a second line any separate teacher's. */
+export const loadOf = (config: Pick<RunConfig, 'model' | 'method' | 'teacherModel'>): string =>
+  [config.model, separateTeacher(config)].filter(Boolean).join('\n');
+
+export const modelsIn = (load: string): string[] => load.split('\n');
 
 /**
- * A worker for each model and back end: ONNX Runtime fixes its provider and its threads for the
+ * A worker for each model, teacher and back end: ONNX Runtime fixes its provider and its threads for the
  * first model that it meets, and only ending the worker gives a wasm heap back. A study may add
  * extra workers to the first, to use more cores.
  */
@@ -35,9 +42,9 @@ export function watchLoads(listener: LoadListener): void {
   loadListener = listener;
 }
 
-/** Interrupts every run that waits for `model`, or the next in line would resume its download. */
-export function cancelLoads(model: string): void {
-  for (const run of loadingRuns) if (run.config.model === model) run.interrupt();
+/** Interrupts every run that waits for `load`, or the next in line would resume its download. */
+export function cancelLoads(load: string): void {
+  for (const run of loadingRuns) if (loadOf(run.config) === load) run.interrupt();
 }
 
 /** Ends the workers without a run, except each model's first. */
@@ -51,17 +58,27 @@ function closeIdle(workers: Connection[], reason: string): void {
   workers.forEach((connection) => inUse.has(connection) || connection.close(reason));
 }
 
-function connectionFor({ backend, model, quantise }: RunConfig, worker: number): Connection {
-  const key = `${backend} ${quantise} ${model}`;
+function keyOf(config: RunConfig): string {
+  const { backend, quantise, teacherQuantise } = config;
+  return `${backend} ${quantise} ${separateTeacher(config) && teacherQuantise} ${loadOf(config)}`;
+}
+
+/** Ends the workers that hold other models than these settings need, and have no run. */
+export function closeOtherWorkers(config: RunConfig): void {
   for (const [other, workers] of connections) {
-    if (other !== key) closeIdle(workers, 'The model or the back end changed.');
+    if (other !== keyOf(config)) closeIdle(workers, 'The model or the back end changed.');
     if (workers.every(({ isClosed }) => isClosed)) connections.delete(other);
   }
+}
+
+function connectionFor(config: RunConfig, worker: number): Connection {
+  closeOtherWorkers(config);
+  const [key, load] = [keyOf(config), loadOf(config)];
   const workers = connections.get(key) ?? [];
   connections.set(key, workers);
   if (workers.at(worker)?.isClosed ?? true) {
     // The page shows the first worker's load, which the others only repeat.
-    workers[worker] = new Connection((state) => worker === 0 && loadListener?.(model, state));
+    workers[worker] = new Connection((state) => worker === 0 && loadListener?.(load, state));
   }
   return workers[worker];
 }

@@ -1,6 +1,8 @@
 // The public names and their behaviour. Programs rely on every line of this file.
 import { afterAll, expect, test } from 'vitest';
 import * as library from '../../src/library/index.ts';
+import { BUNDLED_FOLDER, readFolder } from '../hub/mock-hub.ts';
+import { scratchFolder } from '../hub/scratch.ts';
 
 const { createTrainer, InputError, loadModel, objective } = library;
 const model = await loadModel('bundled');
@@ -118,4 +120,30 @@ test('further sets are scored by name, and a checker gets a question’s columns
   refusal({ evals, heldOut: [question] }).toThrow('questions: expected at least one');
   refusal({ evals: { a: [{ ...question, columns: { n: 1n } }] } }).toThrow('evals.a.0.columns.n');
   refusal({}, { alsoEval: 'a=a.csv' }).toThrow('alsoEval is no setting here');
+});
+
+test('a loaded model teaches, outlives the trainer, and must share the tokenizer', async () => {
+  const teacher = await loadModel(`${BUNDLED_FOLDER}/model.safetensors`, { quantise: 'q4' });
+  const settings = { ...SMALL, feedback: 'none', alpha: 1, maxResponseTokens: 4 } as const;
+  const losses = [];
+  for (const each of [model, teacher]) {
+    const trainer = createTrainer(model, settings, { teacher: each });
+    losses.push((await trainer.step()).metrics.loss);
+    trainer.release();
+  }
+  // Without feedback, only other weights have anything to teach.
+  expect(losses[0]).toBeCloseTo(0, 6);
+  expect(losses[1]).toBeGreaterThan(1e-4);
+  expect(await teacher.logits({ prompt: [1], response: [2] })).toHaveLength(teacher.vocabulary);
+  await teacher.release();
+
+  const files = readFolder(BUNDLED_FOLDER);
+  const renamed = files['tokenizer.json'].toString().replaceAll('<|im_start|>', '<|start|>');
+  const stranger = await loadModel(scratchFolder({ ...files, 'tokenizer.json': renamed }));
+  expect(() => createTrainer(model, {}, { teacher: stranger })).toThrow(/id 1 is "<\|start\|>"/);
+  await stranger.release();
+  expect(() => createTrainer(model, {}, { teacher: 'bundled' })).toThrow(
+    'must come from loadModel',
+  );
+  expect(() => createTrainer(model, { teacherModel: 'bundled' })).toThrow('is no setting here');
 });

@@ -12,9 +12,10 @@ import {
   SMOLLM2_360M,
 } from '../../src/hub/pinned.ts';
 import { createTrainer, loadModel } from '../../src/library/index.ts';
-import { relativeError } from '../../src/model/checks/probe.ts';
+import { AdapterLayout } from '../../src/model/adapter.ts';
+import { probeLogits, probeSequence, relativeError } from '../../src/model/checks/probe.ts';
 import { loadModel as loadFiles } from '../../src/model/load/load.ts';
-import { withModelFiles } from '../../src/node/open-model.ts';
+import { openModel, withModelFiles } from '../../src/node/open-model.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { statedValues } from '../../src/settings/choices.ts';
 import { FACTS_SETTINGS } from '../../src/settings/presets.ts';
@@ -78,6 +79,32 @@ test('SmolLM2-1.7B takes a step at 4 bits, and its teacher reads the fact', asyn
   );
   expect(metrics).toMatchObject({ update: 'applied', avgAtK: 0, teacherAccuracy: 1 });
   expect(relativeError((await trainer.adapter()).values, before)).toBeGreaterThan(0);
+});
+
+test('SmolLM2-360M teaches SmolLM2-135M, with the logits of transformers', async () => {
+  const [student, teacherModel] = [SMOLLM2_135M, SMOLLM2_360M].map(checkpointFolder);
+  const config = resolveConfig({ ...BRIEF, model: student, teacherModel, evalTemperature: 0 });
+  const model = await openModel(config);
+  onTestFinished(() => model.release());
+  const { network, quantisation, checks } = model.teacher!;
+  expect([model.quantisation, quantisation, network.strategy.trains]).toEqual([
+    'none',
+    'none',
+    false,
+  ]);
+  expect(checks.cut).toEqual({ error: expect.any(Number) });
+  const layout = new AdapterLayout(network.sites, 1, 1);
+  const ours = await probeLogits(network, layout, new Float32Array(layout.length));
+  const error = relativeError(ours, theirLogits(teacherModel, probeSequence(network.vocabulary)));
+
+  const trainer = new Trainer(model, config);
+  const { metrics } = await trainer.step();
+  const alone = new Trainer({ ...model, teacher: undefined }, { ...config, teacherModel: '' });
+  const { metrics: selfTaught } = await alone.step(undefined, { evaluates: false });
+  console.log({ error }, metrics, selfTaught.loss);
+  expect(error).toBeLessThan(1e-4);
+  expect(metrics).toMatchObject({ update: 'applied', avgAtK: 0, teacherAccuracy: 1 });
+  expect(metrics.loss).not.toBe(selfTaught.loss);
 });
 
 test('the lesson on facts ends as it predicts', async () => {

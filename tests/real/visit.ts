@@ -1,4 +1,4 @@
-// The production build in Chromium, with SmolLM2-135M's real files as its hub.
+// The production build in Chromium, with SmolLM2's real files as its hub.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { chromium, type Page } from 'playwright';
 import sirv from 'sirv';
 import { chromiumLaunchOptions } from '../../scripts/browser.js';
-import { SMOLLM2_135M } from '../../src/hub/pinned.ts';
+import { type PinnedModel, SMOLLM2_135M } from '../../src/hub/pinned.ts';
 import { serveBuild } from '../e2e/serve-build.ts';
 import { press } from '../e2e/train-screen.ts';
 import { checkpointFolder } from './workshop.ts';
@@ -15,13 +15,17 @@ import { checkpointFolder } from './workshop.ts';
 const LONGEST_WAIT_MS = 15 * 60_000;
 
 /** The real files, on a loopback port, at the paths that the hub has them. */
-async function mirror(): Promise<{ url: string; close(): void }> {
-  const serve = sirv(checkpointFolder(SMOLLM2_135M), { etag: true });
-  const prefix = `/${SMOLLM2_135M.repository}/resolve/${SMOLLM2_135M.revision}`;
+async function mirror(pins: PinnedModel[]): Promise<{ url: string; close(): void }> {
+  const folders = pins.map((pin) => ({
+    serve: sirv(checkpointFolder(pin), { etag: true }),
+    prefix: `/${pin.repository}/resolve/${pin.revision}`,
+  }));
   const server = createServer((request, response) => {
     response.setHeader('Access-Control-Allow-Origin', '*');
-    request.url = request.url?.replace(prefix, '');
-    serve(request, response);
+    const folder = folders.find(({ prefix }) => request.url?.startsWith(prefix));
+    if (!folder) return void response.writeHead(404).end();
+    request.url = request.url?.replace(folder.prefix, '');
+    folder.serve(request, response);
   });
   await new Promise<void>((resolve) => server.listen(0, '127.0.0.1', resolve));
   const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
@@ -30,9 +34,10 @@ async function mirror(): Promise<{ url: string; close(): void }> {
 
 export async function visitWithHub(
   fragment: string,
+  pins = [SMOLLM2_135M],
 ): Promise<{ page: Page; close: () => Promise<void> }> {
   const site = await serveBuild();
-  const hub = await mirror();
+  const hub = await mirror(pins);
   // With a profile, as users have: without one, Chromium refuses large blobs.
   const profile = mkdtempSync(join(tmpdir(), 'sr-opsd-profile-'));
   const context = await chromium.launchPersistentContext(profile, {

@@ -54,8 +54,8 @@ export interface DeviceChecks {
   decoding: { error: number };
   /** The same by a replay. Absent for a graph whose shapes change with every token. */
   recording?: { error: number } | { fault: string };
-  /** The adapter's gradient, against finite differences on the device. */
-  gradient: { error: number };
+  /** The adapter's gradient, against finite differences on the device. A teacher has none. */
+  gradient?: { error: number };
 }
 
 /** A fault here costs only speed: the network then decodes by ordinary passes. */
@@ -88,6 +88,7 @@ export async function checkDevice(
   await job.reach(0.2);
   const decoding = within(await decodingError(network), TOLERANCE, 'decoding', 'that of one pass');
   const recording = await checkRecording(network);
+  if (!network.strategy.trains) return { device, decoding, recording };
   await job.reach(0.4);
   const gradient = within(
     await gradientError(network, 2),

@@ -12,10 +12,10 @@ import { AdapterLayout } from '../adapter.ts';
 import { DecoderInputs } from '../decoder-inputs.ts';
 import { readExport } from '../load/export.ts';
 import type { ModelFiles } from '../load/files.ts';
-import { checkFits, memoryOfGraph } from '../load/memory.ts';
+import { checkFits, memoryOfGraph, spareRoom } from '../load/memory.ts';
 import type { ModelMetadata } from '../load/metadata.ts';
 import { Network } from '../network.ts';
-import { machineFor, spareBytes } from '../runtime/machine.ts';
+import { isTeacher, machineFor, type Pairing } from '../runtime/machine.ts';
 import type { Placement, Quantisation } from '../runtime/placement.ts';
 import { type NativeRuntime, onCpu, type Runtime, startRuntime } from '../runtime/runtime.ts';
 import {
@@ -50,6 +50,8 @@ export interface OpenOptions {
   native?: NativeRuntime;
   /** For a model that is built from safetensors. */
   quantise?: Quantisation | 'auto';
+  /** As a teacher, it is loaded without a backward pass. */
+  pair?: Pairing;
   signal?: AbortSignal;
   onNote?: (note: string) => void;
   onProgress?: (progress: LoadStage) => void;
@@ -153,19 +155,21 @@ export async function openCheckedNetwork(
     await interruptionPoint(signal);
   };
   await reach('reading', 0);
-  const limit = await machineFor(options);
+  const limit = { ...(await machineFor(options)), pair: options.pair };
+  const trains = !isTeacher(limit);
   const afterEach = (share: number): Promise<void> => reach('reading', share);
   const exported = await readExport(files, { quantise, limit, signal, onNote, afterEach });
   const { graph, fingerprint, quantisation } = exported;
   refuseUnsupported(graph);
   const modelBytes = bytesOfConstants(graph);
   const runtime = await startRuntime({ placement, nodeGpu, native, modelBytes });
-  const memoryBytes = memoryOfGraph(graph, limit.runsOn);
+  const memoryBytes = memoryOfGraph(graph, limit);
   checkFits(files.name, memoryBytes, limit);
   // Once, for the device's plan and for that of its reference.
   const widened = inFloat32(graph);
   const plan = planTraining(widened, runtime.devices.model, {
-    spareBytes: spareBytes(limit),
+    trains,
+    spareBytes: spareRoom(limit),
     ...(runtime.gpu && { largestBufferBytes: runtime.gpu.largestBufferBytes }),
     ...limits,
   });
@@ -173,7 +177,7 @@ export async function openCheckedNetwork(
   const { objectiveBackend } = runtime;
   const isSoftware = !runtime.gpu && !nodeGpu;
   const kernelsChecked =
-    objectiveBackend.name === 'webgpu'
+    trains && objectiveBackend.name === 'webgpu'
       ? checkKernels(objectiveBackend, plan.vocabulary, isSoftware ? ['the loss'] : undefined)
       : Promise.resolve();
   kernelsChecked.catch(() => undefined);
@@ -185,7 +189,9 @@ export async function openCheckedNetwork(
   let untouched: Expected =
     'The export is too large to run beside ours. The command check-model compares them.';
   const isSmallEnough = bytesOfConstants(widened) <= LARGEST_COMPARED_BYTES;
-  if (thorough || plan.strategy.name === 'fast' || isSmallEnough) {
+  // On a CPU, a teacher's own weights then take the room that this leaves.
+  const hasRoom = plan.strategy.name === 'fast' || (!trains && !runtime.gpu);
+  if (thorough || hasRoom || isSmallEnough) {
     const shape = { inputs, vocabulary: plan.vocabulary };
     untouched = await untouchedLogits(cpu, exported, shape).catch(messageOf);
   }

@@ -9,6 +9,7 @@ import { JOINED_AT, joinEmbedding } from '../../onnx/passes/join-embedding.ts';
 import type { Quantisation } from '../runtime/placement.ts';
 import { embeddingPathsFor, isSafetensors, type ModelFiles } from './files.ts';
 import { fingerprintOf } from './fingerprint.ts';
+import { quantiseSetting } from './memory.ts';
 import { buildFromSafetensors, type BuildOptions } from './safetensors.ts';
 
 /** Once it is released, its graph has no weights. */
@@ -99,6 +100,6 @@ export async function readExport(
   if (options.quantise === 'auto' || options.quantise === 'none')
     return readOnnx(files, options.signal);
   throw new InputError(
-    `quantise ${options.quantise} applies to safetensors, and ${files.name} is an ONNX export, which is trained as it is. Set it to auto, or name a model.safetensors.`,
+    `${quantiseSetting(options.limit)} ${options.quantise} applies to safetensors, and ${files.name} is an ONNX export, which is trained as it is. Set it to auto, or name a model.safetensors.`,
   );
 }

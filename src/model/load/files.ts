@@ -15,6 +15,9 @@ export interface ModelFiles {
   read(path: string, signal?: AbortSignal): Promise<Blob | null>;
 }
 
+/** Enough to read a model's configuration and tokenizer. */
+export type SideFiles = Pick<ModelFiles, 'name' | 'read'>;
+
 /** Whether a model at `path` has no graph, so that one must be built. */
 export const isSafetensors = (path: string): boolean =>
   /\.safetensors(\.index\.json)?$/i.test(path);

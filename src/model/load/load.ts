@@ -7,6 +7,7 @@ import {
   type OpenOptions,
   skippedChecks,
 } from '../checks/checked-network.ts';
+import type { Footprint } from '../footprint.ts';
 import type { DeviceReport } from '../runtime/placement.ts';
 import { type ChatTokenizer, readTokenizer } from '../tokenizer.ts';
 import type { ModelFiles } from './files.ts';
@@ -22,6 +23,8 @@ export interface LanguageModel extends Omit<CheckedNetwork, 'runtime'> {
   contextLength: number;
   /** A separate model with the same tokenizer that teaches this one. It is released with it. */
   teacher?: LanguageModel;
+  /** The network's, with the teacher's. */
+  footprint: Footprint;
   release(): Promise<void>;
 }
 
@@ -47,6 +50,17 @@ export async function loadModel(files: ModelFiles, options: OpenOptions): Promis
     objectiveBackend: runtime.objectiveBackend,
     tokenizer,
     contextLength: Math.min(metadata.contextLength ?? Infinity, MAX_POSITIONS),
+    footprint: network.footprint,
     release: () => network.release(),
+  };
+}
+
+/** `teacher` has passed `checkSameTokenizer`. */
+export function taughtBy(student: LanguageModel, teacher: LanguageModel): LanguageModel {
+  return {
+    ...student,
+    teacher,
+    footprint: { ...student.footprint, teacher: teacher.footprint },
+    release: () => teacher.release().finally(() => student.release()),
   };
 }

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { InputError, messageOf } from '../../common/errors.ts';
 import { textModuleOf } from '../../onnx/build/modules.ts';
-import type { ModelFiles } from './files.ts';
+import type { ModelFiles, SideFiles } from './files.ts';
 import { decoderEntries, whyUnsupported } from './unsupported.ts';
 
 const count = z.number().int().positive().nullish();
@@ -55,7 +55,7 @@ export function parseConfig(text: string): unknown {
 }
 
 export async function readJson<T>(
-  files: ModelFiles,
+  files: SideFiles,
   path: string,
   schema: z.ZodType<T>,
   signal?: AbortSignal,

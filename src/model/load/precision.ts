@@ -1,9 +1,9 @@
 // How finely the weights of a checkpoint are kept.
 import type { WeightCounts } from '../../onnx/build/architecture.ts';
 import { bytesPerWeight } from '../../onnx/build/quantise.ts';
-import { type MemoryLimit, spareBytes } from '../runtime/machine.ts';
+import { isTeacher, type MemoryLimit } from '../runtime/machine.ts';
 import { type Quantisation, QUANTISATIONS } from '../runtime/placement.ts';
-import { fits, gibibytes, memoryOfWeights } from './memory.ts';
+import { fits, gibibytes, memoryOfWeights, quantiseSetting, spareRoom } from './memory.ts';
 
 export const BITS = { none: null, q8: 8, q4: 4 };
 
@@ -24,22 +24,26 @@ export function choosePrecision(
     memoryOfWeights(
       4 * counts.vocabulary,
       counts.projections * (each === 'none' ? 4 : bytesPerWeight(BITS[each])),
-      limit.runsOn,
+      limit,
     );
   const isOnGpu = limit.runsOn === 'webgpu';
   const suits = (bytes: number): boolean =>
-    isOnGpu ? bytes <= spareBytes(limit) : fits(bytes, limit);
+    isOnGpu ? bytes <= spareRoom(limit) : fits(bytes, limit);
   const quantisation =
     wanted === 'auto' ? (QUANTISATIONS.find((each) => suits(memoryWith(each))) ?? 'q4') : wanted;
   const memoryBytes = memoryWith(quantisation);
   if (quantisation === 'none') return { quantisation, memoryBytes };
+  const beside = limit.pair ? ` beside the ${isTeacher(limit) ? 'student' : 'teacher'}` : '';
   const tooMuch = isOnGpu
-    ? 'which this GPU may not have. If it has, set quantise to none'
-    : 'which does not fit';
+    ? `which this GPU may not have${beside}. If it has, set ${quantiseSetting(limit)} to none`
+    : `which does not fit${beside}`;
+  const [use, effect] = isTeacher(limit)
+    ? ['teaching', 'Its logits are then a little less accurate.']
+    : ['training', 'The adapter then fits the original weights only approximately.'];
   const why =
     wanted === 'auto'
-      ? `because training in float32 would take about ${gibibytes(memoryWith('none'))}, ${tooMuch}`
+      ? `because ${use} in float32 would take about ${gibibytes(memoryWith('none'))}, ${tooMuch}`
       : 'as chosen';
-  const note = `The weights are quantised to ${BITS[quantisation]} bits on load, ${why}. The adapter then fits the original weights only approximately.`;
+  const note = `The weights are quantised to ${BITS[quantisation]} bits on load, ${why}. ${effect}`;
   return { quantisation, memoryBytes, note };
 }

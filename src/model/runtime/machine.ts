@@ -6,13 +6,22 @@ import type { RuntimeOptions } from './runtime.ts';
 
 const GIBIBYTE = 2 ** 30;
 
+/** A model's part in a run with a separate teacher, and the memory that the other model takes. */
+export interface Pairing {
+  role: 'student' | 'teacher';
+  otherBytes: number;
+}
+
 export interface MemoryLimit {
   runsOn: DeviceReport['model'];
   /** The machine's. Browsers round it down, and most do not tell. */
   memoryBytes?: number;
   /** What the adapter tells, if the model runs on it. */
   gpu?: { vendor: string; maxBufferSize: number };
+  pair?: Pairing;
 }
+
+export const isTeacher = ({ pair }: Pick<MemoryLimit, 'pair'>): boolean => pair?.role === 'teacher';
 
 async function machineMemory(): Promise<number | undefined> {
   if (import.meta.env.SSR) return (await import('node:os')).totalmem();

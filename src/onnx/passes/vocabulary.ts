@@ -86,7 +86,8 @@ function lookUpSorted(builder: GraphBuilder, chunks: string[]): string {
  * inputs are fed no rows. With a quantised head each is apart, as it dequantises on every run. With
  * dequantised weights the head is apart too, and packed, since it runs for every decoded token.
  */
-export function planVocabulary(model: CutModel, { weights, headChunks }: Strategy): VocabularyPlan {
+export function planVocabulary(model: CutModel, strategy: Strategy): VocabularyPlan {
+  const { weights, headChunks, trains } = strategy;
   const { embed, logits, transpose } = VOCABULARY_FUNCTIONS;
   const { head, afterHead, embedding, width, vocabulary } = model;
   const builder = new GraphBuilder('vocabulary');
@@ -125,7 +126,7 @@ export function planVocabulary(model: CutModel, { weights, headChunks }: Strateg
   );
   const outputs = [
     builder.output(logits.output, applySteps(builder, afterHead, productsOf(logits.input))),
-    builder.output(transpose.output, builder.sum(backward(gradients))),
+    ...(trains ? [builder.output(transpose.output, builder.sum(backward(gradients)))] : []),
   ];
 
   const embeddingChunks = rowRanges(embedding?.dims[0] ?? 0, rowsIn(headChunks.float));

@@ -38,6 +38,7 @@ const CHOICE_LABELS: Partial<Record<SettingKey, Record<string, string>>> = {
   method: Object.fromEntries(Object.entries(METHODS).map(([name, { label }]) => [name, label])),
   match: { task: 'The task’s own', exact: 'Exact', contains: 'Contains', pattern: 'A pattern' },
   quantise: PRECISION_NAMES,
+  teacherQuantise: PRECISION_NAMES,
   divergence: {
     'renyi-forward': 'Forward Rényi',
     'renyi-reverse': 'Reverse Rényi',

@@ -35,7 +35,7 @@ test('Qwen3-0.6B fits on wasm in 4 bits, and is refused in floats', () => {
   const fits = (precision, fileBytes) => () =>
     checkFits(
       'Qwen3',
-      memoryOfFiles({ precision, fileBytes, embeddingValues: 151_936 * 1024 }, 'wasm'),
+      memoryOfFiles({ precision, fileBytes, embeddingValues: 151_936 * 1024 }, { runsOn: 'wasm' }),
       {
         runsOn: 'wasm',
       },

@@ -23,6 +23,7 @@ export function DeviceBadge(): ReactNode {
           </p>
           <p>
             {started.modelName}
+            {started.teacher && `, taught by ${started.teacher.name}`}
             {started.devices.adapter && ` · ${started.devices.adapter}`}. {started.devices.reason}
           </p>
         </>

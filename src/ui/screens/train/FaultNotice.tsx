@@ -1,4 +1,5 @@
 import type { ReactNode } from 'react';
+import { loadOf } from '../../../worker/remote-run.ts';
 import { Button } from '../../controls/Button.tsx';
 import { Notice } from '../../controls/Notice.tsx';
 import type { Fault } from '../../state/memory/fault.ts';
@@ -20,9 +21,9 @@ interface Props {
 
 /** Why some work stopped. Where memory may have run out, it offers the next smaller choice. */
 export function FaultNotice({ title, fault, onSmaller, consequence, children }: Props): ReactNode {
-  const model = useSettings(({ config }) => config.model);
+  const load = useSettings(({ config }) => loadOf(config));
   // Once the user has chosen another model, the offer would undo that.
-  const memory = fault.memory?.model === model ? fault.memory : undefined;
+  const memory = fault.memory?.load === load ? fault.memory : undefined;
   if (!memory) {
     const actions = children && <div className="notice-actions">{children}</div>;
     return (

@@ -13,6 +13,7 @@ import { replaceSettings, useSettings } from '../../state/settings.ts';
 import { QuestionPicker } from './data/QuestionPicker.tsx';
 import { MemorySettings } from './models/MemorySettings.tsx';
 import { ModelPicker } from './models/ModelPicker.tsx';
+import { TeacherPicker } from './models/TeacherPicker.tsx';
 import { PresetPicker } from './PresetPicker.tsx';
 import { TeacherPrompt } from './TeacherPrompt.tsx';
 
@@ -20,6 +21,8 @@ import { TeacherPrompt } from './TeacherPrompt.tsx';
 const UNFOLDED: SettingKey[] = [
   'model',
   'quantise',
+  'teacherModel',
+  'teacherQuantise',
   'microBatchTokens',
   'task',
   'data',
@@ -84,6 +87,7 @@ export function SettingsPanel(): ReactNode {
     <section className="train-settings stack" aria-label="Settings">
       <div className="model-settings">
         <ModelPicker />
+        <TeacherPicker />
         <MemorySettings />
       </div>
       <QuestionPicker />

@@ -3,14 +3,15 @@ import { lackOfMemory, withRemedies } from '../../../common/errors.ts';
 import { runSizeOf } from '../../../model/footprint.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import type { ChosenExport } from '../../../worker/chosen-export.ts';
+import { loadOf } from '../../../worker/remote-run.ts';
 import { nextSmaller, type SmallerChoice } from './ladder.ts';
 
 export interface Fault {
   message: string;
   memory?: {
     lack: 'likely' | 'possible';
-    /** The `model` setting that failed. */
-    model: string;
+    /** `loadOf` the settings that failed. */
+    load: string;
     smaller: SmallerChoice | null;
   };
 }
@@ -29,10 +30,13 @@ export function faultOf(
   const message = withRemedies(error, '');
   const lack = lackOfMemory(error);
   if (!lack) return { message };
-  const { model, microBatchTokens } = config;
+  const { microBatchTokens } = config;
   const pass =
     passTokens === undefined
       ? null
       : { tokens: microBatchTokens ?? passTokens, sequenceTokens: runSizeOf(config).tokens };
-  return { message, memory: { lack, model, smaller: nextSmaller({ pass, chosen }) } };
+  return {
+    message,
+    memory: { lack, load: loadOf(config), smaller: nextSmaller({ pass, chosen }) },
+  };
 }

@@ -18,7 +18,9 @@ export interface Shortage {
 }
 
 export interface SmallerChoice {
-  changes: Partial<Pick<RunConfig, 'microBatchTokens' | 'quantise' | 'model'>>;
+  changes: Partial<
+    Pick<RunConfig, 'microBatchTokens' | 'quantise' | 'model' | 'teacherQuantise' | 'teacherModel'>
+  >;
   /** Whether the weights stay, so that a run can go on from its checkpoint. */
   keepsRun: boolean;
   /** For its button. */
@@ -52,7 +54,7 @@ function coarserWeights({ chosen }: Shortage): SmallerChoice | null {
 }
 
 const saving = (bytes: number, before: number): string =>
-  `takes about ${gibibytes(bytes)} to train, in place of ${gibibytes(before)}`;
+  `takes about ${gibibytes(bytes)} of memory, in place of ${gibibytes(before)}`;
 
 function smallerExport({ chosen }: Shortage): SmallerChoice | null {
   if (!chosen?.smaller) return null;
@@ -84,12 +86,44 @@ function smallerModel({ chosen }: Shortage): SmallerChoice | null {
   };
 }
 
+/** The teacher gives way first, since the student is what the user keeps. */
+function smallerTeacher({ chosen }: Shortage): SmallerChoice | null {
+  const alone = { pass: null, chosen: chosen?.teacher };
+  const choice = coarserWeights(alone) ?? smallerExport(alone);
+  if (!choice) return null;
+  const { quantise, model } = choice.changes;
+  return {
+    changes: model ? { teacherModel: model } : { teacherQuantise: quantise },
+    keepsRun: false,
+    label: `${choice.label} for the teacher`,
+    effect: `Only the teacher would change. ${choice.effect}`,
+  };
+}
+
+/** In place of a smaller model, which may have another tokenizer. */
+function noTeacher({ chosen }: Shortage): SmallerChoice | null {
+  if (!chosen?.teacher) return null;
+  return {
+    changes: { teacherModel: undefined },
+    keepsRun: false,
+    label: 'Remove the teacher',
+    effect: `The student would teach itself, which saves about ${gibibytes(chosen.teacher.memoryBytes)}.`,
+  };
+}
+
 /** Null when there is nothing smaller. */
 export function nextSmaller(shortage: Shortage): SmallerChoice | null {
-  return (
+  const choice =
     smallerPass(shortage) ??
+    smallerTeacher(shortage) ??
     coarserWeights(shortage) ??
     smallerExport(shortage) ??
-    smallerModel(shortage)
-  );
+    noTeacher(shortage) ??
+    smallerModel(shortage);
+  const { quantisation: teacherQuantise } = shortage.chosen?.teacher ?? {};
+  const { quantisation: quantise } = shortage.chosen ?? {};
+  if (!choice || choice.keepsRun || !shortage.chosen?.teacher) return choice;
+  // Or `auto` would give to one model the room that the other frees.
+  const kept = { ...(quantise && { quantise }), ...(teacherQuantise && { teacherQuantise }) };
+  return { ...choice, changes: { ...kept, ...choice.changes } };
 }

@@ -1,7 +1,7 @@
 // Work in the worker that is no part of a training run.
 import { isInterruption } from '../../../common/interrupt.ts';
 import type { RunConfig } from '../../../settings/config.ts';
-import { cancelLoads, RemoteRun } from '../../../worker/remote-run.ts';
+import { cancelLoads, loadOf, RemoteRun } from '../../../worker/remote-run.ts';
 import type { Fault } from '../memory/fault.ts';
 import { reset } from '../run/actions.ts';
 import { useRun } from '../run/store.ts';
@@ -31,13 +31,13 @@ export async function loadChosenModel(): Promise<void> {
   const { config } = useSettings.getState();
   useModels.setState({ failure: null });
   const fault = await inOwnRun(config, (run) => run.load({ model: modelSourceFor(config) }));
-  if (fault) useModels.setState({ failure: { model: config.model, fault } });
+  if (fault) useModels.setState({ failure: { load: loadOf(config), fault } });
 }
 
 /** Has the bundled model ready by the time Train is pressed. If this fails, Train says why. */
 export function preloadBundledModel(): void {
   const { config } = useSettings.getState();
-  if (config.model !== 'bundled') return;
+  if (loadOf(config) !== 'bundled') return;
   void inOwnRun(config, (run) => run.load({ model: modelSourceFor(config) }));
 }
 
@@ -51,5 +51,7 @@ export function chooseModel(model: string): void {
   if (failure === null && model !== useSettings.getState().config.model) recommend(model);
   else changeSettings({ model });
   showDialog(null);
-  if (model !== 'bundled') void loadChosenModel();
+  // A link may have named a teacher, which the user has not asked for.
+  if (model !== 'bundled' && loadOf(useSettings.getState().config) === model)
+    void loadChosenModel();
 }

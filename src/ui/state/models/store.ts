@@ -1,11 +1,13 @@
-// What the `model` setting stands for on this page, and how its loading goes.
+// What the `model` and `teacherModel` settings stand for on this page, and how their loading goes.
 import { create } from 'zustand';
 import { InputError } from '../../../common/errors.ts';
 import { DEFAULT_HUB, parseAddress, parseWebUrl } from '../../../hub/address.ts';
 import { BUNDLED_MODEL_PATH } from '../../../model/load/files.ts';
+import type { Pairing } from '../../../model/runtime/machine.ts';
 import type { RunConfig } from '../../../settings/config.ts';
-import type { LoadState, LoadStatus, ModelSource } from '../../../worker/protocol.ts';
-import { watchLoads } from '../../../worker/remote-run.ts';
+import { separateTeacher } from '../../../settings/methods.ts';
+import type { LoadState, LoadStatus, ModelPlace, ModelSource } from '../../../worker/protocol.ts';
+import { loadOf, modelsIn, watchLoads } from '../../../worker/remote-run.ts';
 import { type Fault, faultOf, type LastLoad } from '../memory/fault.ts';
 import { keepAwakeWhile } from '../wake-lock.ts';
 
@@ -20,18 +22,20 @@ export interface PickedFolder {
 
 interface ModelsState {
   dialog: DialogTab | null;
+  /** Which model the dialog is for. */
+  choosing: Pairing['role'];
   /** It is not in the link, so that a link cannot pass another server off as the hub. */
   hub: string;
   /** In the order of their picking. */
   folders: PickedFolder[];
-  /** By `model` setting. */
+  /** By `loadOf` the settings. */
   loads: ReadonlyMap<string, LoadState | null>;
-  /** By `model` setting. Unlike `loads`, these outlast a worker that dies. */
+  /** By the same. Unlike `loads`, these outlast a worker that dies. */
   lastLoads: ReadonlyMap<string, LastLoad>;
   /** The memory that training takes, by `model` setting, as far as it is known. */
   memory: ReadonlyMap<string, number>;
   /** Why the last load that was not a run's failed. */
-  failure: { model: string; fault: Fault } | null;
+  failure: { load: string; fault: Fault } | null;
 }
 
 const HUB_KEY = 'sr-opsd-hub';
@@ -46,6 +50,7 @@ function storedHub(): string {
 
 export const useModels = create<ModelsState>(() => ({
   dialog: null,
+  choosing: 'student',
   hub: storedHub(),
   folders: [],
   loads: new Map(),
@@ -64,34 +69,34 @@ function lastLoadOf({ status, chosen }: LoadState): LastLoad {
   return { chosen: chosen && { ...chosen, quantisation }, passTokens: footprint.passTokens };
 }
 
-watchLoads((model, load) => {
-  useModels.setState(({ loads }) => ({ loads: new Map(loads).set(model, load) }));
-  if (!load) return;
+watchLoads((load, state) => {
+  useModels.setState(({ loads }) => ({ loads: new Map(loads).set(load, state) }));
+  if (!state) return;
   useModels.setState(({ lastLoads }) => ({
-    lastLoads: new Map(lastLoads).set(model, lastLoadOf(load)),
+    lastLoads: new Map(lastLoads).set(load, lastLoadOf(state)),
   }));
-  if (load.status.stage === 'finding') useModels.setState({ failure: null });
-  if (load.status.stage === 'loaded') noteMemory(model, load.status.memoryBytes);
+  if (state.status.stage === 'finding') useModels.setState({ failure: null });
+  if (state.status.stage === 'loaded') noteMemory(modelsIn(load)[0], state.status.memoryBytes);
 });
 
 /** `config` is that of the work that failed. */
 export function faultWith(config: RunConfig, error: unknown): Fault {
-  return faultOf(error, config, useModels.getState().lastLoads.get(config.model));
+  return faultOf(error, config, useModels.getState().lastLoads.get(loadOf(config)));
 }
 
 /** The loads that are underway. The bundled model's is too short to be worth showing. */
-export function underway({ loads }: Pick<ModelsState, 'loads'>): [model: string, Underway][] {
-  return [...loads].flatMap(([model, load]): [string, Underway][] => {
-    const status = load?.status;
-    if (!status || model === 'bundled') return [];
-    return status.stage === 'loaded' || status.stage === 'stopped' ? [] : [[model, status]];
+export function underway({ loads }: Pick<ModelsState, 'loads'>): [load: string, Underway][] {
+  return [...loads].flatMap(([load, state]): [string, Underway][] => {
+    const status = state?.status;
+    if (!status || load === 'bundled') return [];
+    return status.stage === 'loaded' || status.stage === 'stopped' ? [] : [[load, status]];
   });
 }
 
 keepAwakeWhile(useModels, (models) => underway(models).length > 0);
 
-export function showDialog(dialog: DialogTab | null): void {
-  useModels.setState({ dialog });
+export function showDialog(dialog: DialogTab | null, choosing: Pairing['role'] = 'student'): void {
+  useModels.setState({ dialog, choosing });
 }
 
 /** Empty text restores the default. */
@@ -105,7 +110,10 @@ export function setHub(typed: string): void {
   }
 }
 
-export function modelSourceFor({ model }: Pick<RunConfig, 'model'>): ModelSource {
+/** What the page calls each model of a pair. */
+export const ROLE_NAMES = { student: 'model', teacher: 'teacher' };
+
+export function placeOf(model: string, role: Pairing['role']): ModelPlace {
   const address = parseAddress(model);
   const { hub, folders } = useModels.getState();
   if (address.kind === 'bundled')
@@ -115,8 +123,14 @@ export function modelSourceFor({ model }: Pick<RunConfig, 'model'>): ModelSource
   const pick = folders.findLastIndex(({ path }) => `${within}/`.startsWith(path));
   if (pick < 0) {
     throw new InputError(
-      `The model is the folder ${address.path}, which a page cannot open by itself. Choose it under Model.`,
+      `The ${ROLE_NAMES[role]} is the folder ${address.path}, which a page cannot open by itself. Choose it under ${role === 'student' ? 'Model' : 'Teacher'}.`,
     );
   }
   return { files: folders[pick].files, within, pick };
+}
+
+export function modelSourceFor(config: RunConfig): ModelSource {
+  const teacher = separateTeacher(config);
+  const student = placeOf(config.model, 'student');
+  return teacher ? { ...student, teacher: placeOf(teacher, 'teacher') } : student;
 }

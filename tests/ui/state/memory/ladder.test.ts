@@ -106,6 +106,17 @@ test('float16, which is widened, and a file of unknown size are no smaller expor
   expect(choose(found).smaller).toBeUndefined();
 });
 
+test('a teacher gives way before its student, neither takes the other’s room, and then it goes', () => {
+  const offered = (quantise, teacherQuantise) => {
+    const teacher = checkpoint(SMOLLM2_360M, teacherQuantise);
+    return nextSmaller({ pass: null, chosen: { ...checkpoint(SMOLLM2_135M, quantise), teacher } });
+  };
+  expect(offered('none', 'none')).toMatchObject({ label: 'Use 8 bits for the teacher' });
+  expect(offered('none', 'none').changes).toEqual({ quantise: 'none', teacherQuantise: 'q8' });
+  expect(offered('none', 'q4').changes).toEqual({ quantise: 'q8', teacherQuantise: 'q4' });
+  expect(offered('q4', 'q4').changes).toHaveProperty('teacherModel', undefined);
+});
+
 test('another fault gets no offer', () => {
   expect(faultOf(new Error('No such file.'), resolveConfig())).toEqual({
     message: 'No such file.',

@@ -2,6 +2,7 @@
 import { jobsThatFit } from '../../../../experiments/jobs.ts';
 import type { Study } from '../../../../experiments/study.ts';
 import type { DeviceReport } from '../../../../model/runtime/placement.ts';
+import { loadOf } from '../../../../worker/remote-run.ts';
 import { useModels } from '../../../state/models/store.ts';
 import { useView } from '../../../state/view.ts';
 
@@ -16,7 +17,7 @@ export const mostWorkers = (): number => Math.min(navigator.hardwareConcurrency,
 
 /** `devices` are those of the study's loaded model. */
 export function workersFor(study: Study, devices: DeviceReport): number {
-  const status = useModels.getState().loads.get(study.variants[0].config.model)?.status;
+  const status = useModels.getState().loads.get(loadOf(study.variants[0].config))?.status;
   if (status?.stage !== 'loaded') return 1;
   const { deviceMemory } = navigator as { deviceMemory?: number };
   const machineBytes = Math.min(

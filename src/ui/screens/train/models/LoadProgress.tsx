@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 import type { DownloadProgress } from '../../../../hub/remote.ts';
 import { formatBytes } from '../../../../hub/sizes.ts';
-import { cancelLoads } from '../../../../worker/remote-run.ts';
+import { cancelLoads, loadOf } from '../../../../worker/remote-run.ts';
 import { Notice } from '../../../controls/Notice.tsx';
 import { type Underway, underway, useModels } from '../../../state/models/store.ts';
 import { useSettings } from '../../../state/settings.ts';
@@ -27,12 +27,16 @@ function downloadDetail({ path, bytes, totalBytes, bytesPerSecond }: DownloadPro
   return `${share} · ${formatBytes(bytesPerSecond)}/s · ${left} left`;
 }
 
-function Loading({ model, status }: { model: string; status: Underway }): ReactNode {
+function Loading({ load, status }: { load: string; status: Underway }): ReactNode {
   const measure =
     status.stage === 'downloading'
       ? { done: status.bytes / (status.totalBytes || 1), detail: downloadDetail(status) }
       : { done: (status.stage !== 'finding' && status.done) || undefined };
-  return <Meter title={TITLES[status.stage]} {...measure} onCancel={() => cancelLoads(model)} />;
+  const title =
+    status.stage !== 'finding' && status.ofTeacher
+      ? `Teacher: ${status.stage === 'preparing' ? 'Preparing the forward pass' : TITLES[status.stage]}`
+      : TITLES[status.stage];
+  return <Meter title={title} {...measure} onCancel={() => cancelLoads(load)} />;
 }
 
 function Note({ text }: { text: string }): ReactNode {
@@ -46,18 +50,18 @@ function Note({ text }: { text: string }): ReactNode {
 
 /** How the model's loading goes, and what the user can do about it. */
 export function LoadProgress(): ReactNode {
-  const model = useSettings(({ config }) => config.model);
+  const load = useSettings(({ config }) => loadOf(config));
   const { loads, dialog } = useModels();
-  const load = loads.get(model);
-  const isAwaited = model !== 'bundled' && (!load || load.status.stage === 'stopped');
+  const state = loads.get(load);
+  const isAwaited = load !== 'bundled' && (!state || state.status.stage === 'stopped');
   return (
     <>
       {underway({ loads }).map(([each, status]) => (
-        <Loading key={each} model={each} status={status} />
+        <Loading key={each} load={each} status={status} />
       ))}
       {/* The dialog can change what the cache holds, so that is looked at anew once it closes. */}
-      {isAwaited && <Unloaded key={String(dialog === null)} model={model} />}
-      {load?.notes.map((note) => (
+      {isAwaited && <Unloaded key={String(dialog === null)} />}
+      {state?.notes.map((note) => (
         <Note key={note} text={note} />
       ))}
       <RecommendedSettings />

@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
 import type { Quantisation } from '../../../../model/runtime/placement.ts';
+import { separateTeacher } from '../../../../settings/methods.ts';
 import { SETTINGS } from '../../../../settings/table.ts';
+import { loadOf } from '../../../../worker/remote-run.ts';
 import { Fold } from '../../../controls/Fold.tsx';
 import { SettingControl } from '../../../controls/SettingControl.tsx';
 import { formatTokens, PRECISION_NAMES } from '../../../state/memory/words.ts';
@@ -19,21 +21,29 @@ function precisionNote(inUse: Quantisation | undefined, wanted: Quantisation | '
 
 /** The precision and the size of a pass: what is in use, and the controls that override it. */
 export function MemorySettings(): ReactNode {
-  const { model, quantise } = useSettings(({ config }) => config);
+  const config = useSettings((settings) => settings.config);
   const { microBatchTokens } = useRunConfig();
   // Also after a fault, when these figures are wanted most.
-  const { chosen, passTokens } = useModels(({ lastLoads }) => lastLoads.get(model)) ?? {};
+  const { chosen, passTokens } = useModels(({ lastLoads }) => lastLoads.get(loadOf(config))) ?? {};
   const precision = chosen?.quantisation;
   const tokens = microBatchTokens ?? passTokens;
   const inUse = [
     precision && PRECISION_NAMES[precision],
     tokens && `${formatTokens(tokens)} a pass`,
   ];
-  const ofPrecision = (precision ?? passTokens) && precisionNote(precision, quantise);
+  const ofPrecision = (precision ?? passTokens) && precisionNote(precision, config.quantise);
+  const ofTeacher =
+    chosen?.teacher && precisionNote(chosen.teacher.quantisation, config.teacherQuantise);
   const ofPass = passTokens && `Here that gives ${formatTokens(passTokens)}.`;
   return (
     <Fold title="Memory" note={inUse.filter(Boolean).join(' · ')}>
       <SettingControl name="quantise" help={`${SETTINGS.quantise.help} ${ofPrecision ?? ''}`} />
+      {separateTeacher(config) && (
+        <SettingControl
+          name="teacherQuantise"
+          help={`${SETTINGS.teacherQuantise.help} ${ofTeacher ?? ''}`}
+        />
+      )}
       <SettingControl
         name="microBatchTokens"
         help={`${SETTINGS.microBatchTokens.help} ${ofPass ?? ''}`}

@@ -1,12 +1,13 @@
 import { type ComponentType, type ReactNode, useId, useLayoutEffect, useRef } from 'react';
 import { Button } from '../../../controls/Button.tsx';
 import { Segmented } from '../../../controls/Segmented.tsx';
-import { type DialogTab, showDialog } from '../../../state/models/store.ts';
+import { type DialogTab, ROLE_NAMES, showDialog, useModels } from '../../../state/models/store.ts';
 import { AddressTab } from './dialog/AddressTab.tsx';
 import './dialog/dialog.css';
 import { CacheTab } from './dialog/CacheTab.tsx';
 import { FolderTab } from './dialog/FolderTab.tsx';
 import { MenuTab } from './dialog/MenuTab.tsx';
+import { OtherModel } from './dialog/OtherModel.tsx';
 
 const TABS: Record<DialogTab, { label: string; Content: ComponentType }> = {
   menu: { label: 'Menu', Content: MenuTab },
@@ -22,6 +23,7 @@ const OPTIONS = Object.entries(TABS).map(([tab, { label }]) => ({
 
 export default function ModelDialog({ tab }: { tab: DialogTab }): ReactNode {
   const title = useId();
+  const choosing = useModels((models) => models.choosing);
   const element = useRef<HTMLDialogElement>(null);
   // Closing it before it leaves the page hands the focus back.
   useLayoutEffect(() => {
@@ -41,12 +43,18 @@ export default function ModelDialog({ tab }: { tab: DialogTab }): ReactNode {
     >
       <div className="stack">
         <div className="spread">
-          <h2 id={title}>Choose a model</h2>
+          <h2 id={title}>Choose a {ROLE_NAMES[choosing]}</h2>
           <Button variant="quiet" onClick={() => showDialog(null)}>
             Close
           </Button>
         </div>
-        <Segmented label="Source" value={tab} options={OPTIONS} onChange={showDialog} />
+        <OtherModel />
+        <Segmented
+          label="Source"
+          value={tab}
+          options={OPTIONS}
+          onChange={(next) => showDialog(next, choosing)}
+        />
         <Content />
       </div>
     </dialog>

@@ -1,23 +1,16 @@
 import { lazy, type ReactNode, Suspense } from 'react';
-import { PINNED_MODELS, pinnedAddress, QWEN3 } from '../../../../hub/pinned.ts';
 import type { Comparison } from '../../../../model/checks/check-device.ts';
 import { peakBytes, runSizeOf } from '../../../../model/footprint.ts';
 import { gibibytes } from '../../../../model/load/memory.ts';
+import { loadOf } from '../../../../worker/remote-run.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { formatNumber } from '../../../format.ts';
 import { showDialog, useModels } from '../../../state/models/store.ts';
 import './models.css';
 import { useSettings } from '../../../state/settings.ts';
+import { titleOf } from './model-title.ts';
 
 const ModelDialog = lazy(() => import('./ModelDialog.tsx'));
-
-function titleOf(model: string): string {
-  if (model === 'bundled') return 'Bundled';
-  const pin = PINNED_MODELS.find((each) => each !== QWEN3 && pinnedAddress(each) === model);
-  return (
-    pin?.label ?? model.replace(`${QWEN3.repository}/onnx/`, `${QWEN3.label}, `).replace(/\?.*/, '')
-  );
-}
 
 /** A check that was skipped has a notice of its own. */
 function inWords(comparison: Comparison, other: string): string {
@@ -27,17 +20,17 @@ function inWords(comparison: Comparison, other: string): string {
 }
 
 function Caption({ model }: { model: string }): ReactNode {
-  const status = useModels(({ loads }) => loads.get(model)?.status);
   const config = useSettings((settings) => settings.config);
+  const status = useModels(({ loads }) => loads.get(loadOf(config))?.status);
   const size = runSizeOf(config);
   if (status?.stage !== 'loaded') {
     return model === 'bundled'
       ? 'A tiny Qwen3 that comes with the page. Change it for SmolLM2, Qwen3-0.6B or your own.'
       : 'Not loaded yet.';
   }
-  const { checks, quantisation, footprint } = status;
+  const { checks, quantisation, footprint, teacher } = status;
   return [
-    `Loaded; training takes about ${gibibytes(peakBytes(footprint, size))} at ${size.tokens} tokens a sequence.`,
+    `Loaded; training takes about ${gibibytes(peakBytes(footprint, size))} at ${size.tokens} tokens a sequence${teacher ? ', with the teacher' : ''}.`,
     quantisation
       ? `Its graph was built here, ${quantisation === 'none' ? 'in float32' : `with ${quantisation} weights`}.`
       : inWords(checks.cut, 'the untouched export’s'),

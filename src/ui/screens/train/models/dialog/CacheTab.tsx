@@ -3,17 +3,20 @@ import { sum } from '../../../../../common/lists.ts';
 import type { CachedModel } from '../../../../../hub/cache.ts';
 import { shownUrl } from '../../../../../hub/http.ts';
 import { formatBytes } from '../../../../../hub/sizes.ts';
+import { modelsIn } from '../../../../../worker/remote-run.ts';
 import { Button } from '../../../../controls/Button.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
 import { plural } from '../../../../format.ts';
-import { chooseModel } from '../../../../state/models/actions.ts';
 import { deleteCached, listCached } from '../../../../state/models/cached.ts';
 import { underway, useModels } from '../../../../state/models/store.ts';
+import { chooseInDialog } from '../../../../state/models/teacher.ts';
 import { useAsync } from '../../../../use-async.ts';
 
 function Row({ model, onDelete }: { model: CachedModel; onDelete: () => void }): ReactNode {
   const { address, files, storedBytes, totalBytes, isComplete } = model;
-  const isBusy = useModels((state) => underway(state).some(([each]) => address.startsWith(each)));
+  const isBusy = useModels((state) =>
+    underway(state).some(([load]) => modelsIn(load).some((each) => address.startsWith(each))),
+  );
   const name = shownUrl(address);
   const action = isComplete ? 'Load' : 'Resume';
   return (
@@ -28,7 +31,7 @@ function Row({ model, onDelete }: { model: CachedModel; onDelete: () => void }):
       <Button
         aria-label={`${action} ${name}`}
         disabled={isBusy || files.length === 0}
-        onClick={() => chooseModel(address)}
+        onClick={() => chooseInDialog(address)}
       >
         {action}
       </Button>

@@ -8,8 +8,8 @@ import {
 } from '../../../../../hub/pinned.ts';
 import { Button } from '../../../../controls/Button.tsx';
 import { Panel } from '../../../../controls/Panel.tsx';
-import { chooseModel } from '../../../../state/models/actions.ts';
 import { useModels } from '../../../../state/models/store.ts';
+import { chooseInDialog } from '../../../../state/models/teacher.ts';
 import { useAsync } from '../../../../use-async.ts';
 import { surveyMenu } from './surveys.ts';
 import { Variants } from './Variants.tsx';
@@ -22,6 +22,7 @@ const ABOUT = new Map([
 
 function Entry({ model }: { model: PinnedModel }): ReactNode {
   const hub = useModels((models) => new URL(models.hub).host);
+  const isStudent = useModels((models) => models.choosing === 'student');
   const outcome = useAsync(useCallback(() => surveyMenu(model), [model]));
   const { label, repository, revision, hasBeenRun } = model;
   const tried = hasBeenRun ? 'Tested with its real weights' : 'Not tested with its real weights';
@@ -35,8 +36,8 @@ function Entry({ model }: { model: PinnedModel }): ReactNode {
       }
     >
       <p className="muted">
-        {ABOUT.get(model)} {repository} from {hub}, at revision {revision.slice(0, 7)}. The download
-        is checked against its SHA-256.
+        {isStudent && ABOUT.get(model)} {repository} from {hub}, at revision {revision.slice(0, 7)}.
+        The download is checked against its SHA-256.
       </p>
       <Variants outcome={outcome} />
     </Panel>
@@ -48,7 +49,7 @@ export function MenuTab(): ReactNode {
     <>
       <Panel title="Bundled">
         <p className="muted">A tiny model with Qwen3’s architecture, which comes with the page.</p>
-        <Button onClick={() => chooseModel('bundled')}>Use the bundled model</Button>
+        <Button onClick={() => chooseInDialog('bundled')}>Use the bundled model</Button>
       </Panel>
       {PINNED_MODELS.map((model) => (
         <Entry key={model.repository} model={model} />

@@ -5,14 +5,21 @@ import { missingBytes, type Variant } from '../../../../../hub/variants.ts';
 import { gibibytes } from '../../../../../model/load/memory.ts';
 import { Button } from '../../../../controls/Button.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
-import { chooseModel } from '../../../../state/models/actions.ts';
 import { noteMemory } from '../../../../state/models/store.ts';
+import { chooseInDialog } from '../../../../state/models/teacher.ts';
 import type { Outcome } from '../../../../use-async.ts';
 import type { Offer } from './surveys.ts';
 
-function factsOf(variant: Variant): string {
-  const { bytes, cachedBytes, memoryBytes, embeddingValues, checkpoint, precision, embedding } =
-    variant;
+function memoryOf({ memoryBytes }: Variant, { pair }: Offer['device']): string {
+  const own = `about ${gibibytes(memoryBytes)} of memory`;
+  if (!pair) return `${own} to train`;
+  return pair.otherBytes
+    ? `${own}, or ${gibibytes(memoryBytes + pair.otherBytes)} with the student`
+    : `${own}, besides the student’s`;
+}
+
+function factsOf(variant: Variant, device: Offer['device']): string {
+  const { bytes, cachedBytes, embeddingValues, checkpoint, precision, embedding } = variant;
   const cached = cachedBytes === bytes ? 'cached' : `${formatBytes(cachedBytes ?? 0)} cached`;
   return [
     bytes > 0 ? formatBytes(bytes) : 'size unknown',
@@ -20,7 +27,7 @@ function factsOf(variant: Variant): string {
     cachedBytes && cached,
     checkpoint &&
       (precision === 'float32' ? 'float32' : `quantised to ${precision.slice(1)} bits on load`),
-    bytes && embeddingValues && `about ${gibibytes(memoryBytes)} of memory to train`,
+    bytes && embeddingValues && memoryOf(variant, device),
   ]
     .filter(Boolean)
     .join(' · ');
@@ -33,7 +40,7 @@ function actionFor(variant: Variant): string {
 }
 
 function Warnings({ variant, device }: { variant: Variant; device: Offer['device'] }): ReactNode {
-  const { freeBytes, memoryBytes = Infinity } = device;
+  const { freeBytes, memoryBytes = Infinity, pair } = device;
   return (
     <>
       {missingBytes(variant) > freeBytes && (
@@ -41,7 +48,7 @@ function Warnings({ variant, device }: { variant: Variant; device: Offer['device
           The browser has {formatBytes(freeBytes)} of storage left for this page.
         </Notice>
       )}
-      {variant.memoryBytes > memoryBytes && (
+      {variant.memoryBytes + (pair?.otherBytes ?? 0) > memoryBytes && (
         <Notice tone="warning" title="The tab may run out of memory.">
           The browser reports {gibibytes(memoryBytes)} on this device.
         </Notice>
@@ -57,8 +64,8 @@ function Choice({ offer }: { offer: Offer }): ReactNode {
   const usable = variants.filter(({ refusal }) => refusal === null);
   const chosen = usable.find(({ address }) => address === picked) ?? best;
   const load = ({ address, memoryBytes }: Variant): void => {
-    noteMemory(address, memoryBytes);
-    chooseModel(address);
+    if (!device.pair) noteMemory(address, memoryBytes);
+    chooseInDialog(address);
   };
   const unsupported = variants.find((variant) => variant.unsupported)?.unsupported;
   if (unsupported && !chosen) {
@@ -81,7 +88,7 @@ function Choice({ offer }: { offer: Offer }): ReactNode {
               onChange={() => pick(variant.address)}
             />
             <code>{variant.path}</code>
-            <span className="caption">{variant.refusal ?? factsOf(variant)}</span>
+            <span className="caption">{variant.refusal ?? factsOf(variant, device)}</span>
             {variant === best && reason && (
               <span className="caption">
                 <strong>Suggested here.</strong> {reason}
@@ -98,7 +105,10 @@ function Choice({ offer }: { offer: Offer }): ReactNode {
           </Button>
         </>
       ) : (
-        <Notice tone="error" title="None of these can be trained here.">
+        <Notice
+          tone="error"
+          title={`None of these can ${device.pair ? 'teach' : 'be trained'} here.`}
+        >
           The reason stands under each file’s name.
         </Notice>
       )}
