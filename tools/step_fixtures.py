@@ -5,6 +5,8 @@ product: the prompts, the feedback, the loss, AdamW and the average are all made
 """
 
 import json
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 
 import onnx
@@ -21,6 +23,8 @@ EARLIER_UPDATES = 20
 STEP = 1
 # Adaptive alpha's state before the step.
 TRUST = 0.8
+# The separate teacher is the bundled model with these weights scaled, and with more logits.
+TEACHER = {"scales": {"model.norm.weight": 0.7, "model.layers.0.mlp.down_proj.weight": 1.2}}
 
 # A question's digits, its answer, and the texts of its rollouts.
 Group = tuple[str, str, list[str]]
@@ -71,6 +75,8 @@ SHARED: Json = {
     "distillationWeight": 1,
     "teacherUpdate": "average",
     "alphaSchedule": "constant",
+    "feedback": "sibling",
+    "teacherModel": "",
 }
 
 CASES: dict[str, Json] = {
@@ -111,6 +117,28 @@ CASES: dict[str, Json] = {
         "distillationWeight": 0.3,
         "teacherUpdate": "gated",
     },
+    "supervised": {"method": "sft"},
+    "supervised, an update for each solution": {"method": "sft", "updatesPerBatch": 3},
+    "a separate teacher, with adaptive alpha": {
+        "method": "sr-opsd",
+        "teacherModel": "scaled",
+        "alphaSchedule": "adaptive",
+    },
+    "a separate teacher without feedback": {
+        "method": "sr-opsd",
+        "teacherModel": "scaled",
+        "feedback": "none",
+    },
+    "a loss of one's own, two updates": {"method": "sr-opsd", "updatesPerBatch": 2},
+    "weights of one's own on a blend": {"method": "sr-opsd", "distillationWeight": 0.7},
+    "weights of one's own on supervised training": {"method": "sft"},
+}
+
+# Which export of the test's module a case uses. `Step` has the same two in PyTorch.
+OWN = {
+    "a loss of one's own, two updates": "loss",
+    "weights of one's own on a blend": "weights",
+    "weights of one's own on supervised training": "weights",
 }
 
 # The sizes of the student's and the teacher's adapters. A large one reads feedback badly.
@@ -136,9 +164,28 @@ def start_vector(length: int, phase: float, scale: float) -> torch.Tensor:
     return (scale * torch.sin(phase + 0.7 * torch.arange(length).double())).float().double()
 
 
+@cache
+def separate_teacher() -> torch.nn.Module:
+    model = AutoModelForCausalLM.from_pretrained(MODEL, dtype=torch.float64)
+    for name, scale in TEACHER["scales"].items():
+        model.get_parameter(name).data *= scale
+    return model
+
+
+def separate_teacher_logits(prompt: list[int], response: list[int]) -> torch.Tensor:
+    tokens = torch.tensor([prompt + response[:-1]])
+    return separate_teacher()(input_ids=tokens, logits_to_keep=len(response)).logits[0]
+
+
+def hellinger(target: torch.Tensor, student: torch.Tensor, _: Json) -> torch.Tensor:
+    return 1 - ((target + student) / 2).exp().sum(-1)
+
+
 class Step:
-    def __init__(self, settings: Json, groups: list[Group]) -> None:
-        self.settings = settings
+    def __init__(self, settings: Json, groups: list[Group], own: str | None = None) -> None:
+        self.is_supervised = settings["method"] == "sft"
+        self.settings = settings | ({"temperature": 1} if self.is_supervised else {})
+        self.own = own
         self.groups = groups
         self.clipped = {"low": 0, "high": 0, "nearlyHigh": 0}
         self.tokenizer = AutoTokenizer.from_pretrained(MODEL)
@@ -166,8 +213,10 @@ class Step:
 
     def rollouts(self) -> list[Json]:
         made = []
-        for digits, answer, texts in self.groups:
+        for digits, answer, sampled in self.groups:
             question = f"Sort in ascending order: {digits}. Answer briefly."
+            # Supervised training has only the answer to go by.
+            texts = [answer] if self.is_supervised else sampled
             rewards = [float(text.endswith(f": {answer}")) for text in texts]
             for index, text in enumerate(texts):
                 right = [each for i, each in enumerate(texts) if i != index and rewards[i]]
@@ -175,6 +224,8 @@ class Step:
                     f"{question}\n\nA correct solution:\n{right[0]}\n\n"
                     "Now answer the question yourself."
                 )
+                if self.settings["feedback"] == "none":
+                    told = question
                 made.append(
                     {
                         "question": question,
@@ -182,7 +233,7 @@ class Step:
                         "prompt": self.prompt(question),
                         "teacherPrompt": self.prompt(told) if told else None,
                         "response": [*self.ids(text), self.tokenizer.eos_token_id],
-                        "isRight": bool(rewards[index]),
+                        "isRight": self.is_supervised or bool(rewards[index]),
                         "advantage": rewards[index] - sum(rewards) / len(rewards),
                     }
                 )
@@ -200,7 +251,9 @@ class Step:
         rollout["sampled"] = self.log_probs(self.model.logits(prompt, response), response)
         if taught:
             self.use(teacher)
-            rollout["teacher"] = self.model.logits(taught, response)
+            is_separate = self.settings["teacherModel"]
+            read = separate_teacher_logits if is_separate else self.model.logits
+            rollout["teacher"] = read(taught, response)
             self.use(torch.zeros_like(teacher))
             is_plain = self.settings["referenceContext"] == "plain"
             rollout["reference"] = self.model.logits(prompt if is_plain else taught, response)
@@ -219,7 +272,27 @@ class Step:
         weight = ratio.detach().clamp(max=self.settings["importanceClip"])
         trust = TRUST if self.settings["alphaSchedule"] == "adaptive" else 1
         objective = self.settings | {"alpha": self.settings["alpha"] * trust}
-        return weight * token_losses(logits, rollout["teacher"], rollout["reference"], objective)
+        others = rollout["teacher"], rollout["reference"]
+        if self.own == "loss":
+            return weight * token_losses(logits, *others, objective, divergence=hellinger)
+        return weight * token_losses(logits, *others, objective)
+
+    def cross_entropies(self, rollout: Json) -> torch.Tensor:
+        logits = self.model.logits(rollout["prompt"], rollout["response"])
+        targets = torch.tensor(rollout["response"])
+        return torch.nn.functional.cross_entropy(logits, targets, reduction="none")
+
+    def mean(self, losses: Callable[[Json], torch.Tensor], rollouts: list[Json]) -> torch.Tensor:
+        return torch.cat([losses(each) * self.token_weights(each) for each in rollouts]).mean()
+
+    @torch.no_grad()
+    def token_weights(self, rollout: Json) -> torch.Tensor | int:
+        if self.own != "weights":
+            return 1
+        logits = self.model.logits(rollout["prompt"], rollout["response"])
+        scaled = logits / self.settings["temperature"]
+        entropy = torch.distributions.Categorical(logits=scaled).entropy()
+        return (0.5 + entropy / entropy.max()) * (1 if rollout["isRight"] else 2)
 
     def ratios(self, rollout: Json) -> tuple[torch.Tensor, torch.Tensor]:
         """The student's logits, and each token's probability now over that at sampling."""
@@ -227,12 +300,14 @@ class Step:
         return logits, (self.log_probs(logits, rollout["response"]) - rollout["sampled"]).exp()
 
     def loss(self, minibatch: list[Json]) -> torch.Tensor:
+        if self.is_supervised:
+            return self.mean(self.cross_entropies, minibatch)
         share = 0 if self.settings["method"] == "grpo" else self.settings["distillationWeight"]
-        loss = (1 - share) * torch.cat([self.grpo_losses(each) for each in minibatch]).mean()
+        loss = (1 - share) * self.mean(self.grpo_losses, minibatch)
         if share == 0:
             return loss
-        taught = [self.distillation_losses(each) for each in minibatch if each["teacherPrompt"]]
-        return loss + share * torch.cat(taught).mean()
+        taught = [each for each in minibatch if each["teacherPrompt"]]
+        return loss + share * self.mean(self.distillation_losses, taught)
 
     def reliability(self, rollouts: list[Json], one: str) -> float:
         """Of the logits named `one`, beside the reference, on right rollouts with feedback."""
@@ -282,6 +357,7 @@ class Step:
             norms.append(float(torch.nn.utils.clip_grad_norm_([trained], limit)))
             optimiser.step()
         moves = settings["teacherUpdate"] == "average" or self.gate_opens(rollouts, trained)
+        moves = moves and not settings["teacherModel"]
         averaged = teacher.lerp(trained.detach(), settings["teacherRate"] if moves else 0)
         trust = TRUST
         if settings["alphaSchedule"] == "adaptive":
@@ -296,6 +372,8 @@ class Step:
             "rollouts": [
                 {key: each[key] for key in ("question", "answer", "response")} for each in rollouts
             ],
+            # With one update, the importance weights that only the gradient has are all 1.
+            "loss": loss.item() if len(norms) == 1 else None,
             "gradientNorm": sum(norms) / len(norms),
             "clipped": self.clipped,
             "teacherMoved": int(moves),
@@ -304,18 +382,37 @@ class Step:
             "teacherChange": brief(averaged - teacher),
         }
 
+    def answer_greedily(self, scale: float) -> Json:
+        """New questions, answered by the student that `take` starts from."""
+        self.use(start_vector(sum(each.numel() for each in self.factors), 0, scale))
+        answers = []
+        for seed in range(16):
+            digits = torch.randint(10, (5,), generator=torch.manual_seed(seed)).tolist()
+            question = f"Sort in ascending order: {' '.join(map(str, digits))}. Answer briefly."
+            tokens, _ = self.model.greedy(self.prompt(question), 16)
+            tokens = tokens[: tokens.index(self.tokenizer.eos_token_id) + 1]
+            answer = " ".join(map(str, sorted(digits)))
+            is_right = self.tokenizer.decode(tokens[:-1]).endswith(f": {answer}")
+            answers.append(
+                {"question": question, "answer": answer, "response": tokens, "isRight": is_right}
+            )
+        return {"scale": scale, "answers": answers}
+
 
 if __name__ == "__main__":
     cases = [
         {
             "name": name,
             "settings": SHARED | changes,
-            **Step(SHARED | changes, OTHER_GROUPS.get(name, GROUPS)).take(
+            "own": OWN.get(name),
+            **Step(SHARED | changes, OTHER_GROUPS.get(name, GROUPS), OWN.get(name)).take(
                 SCALES.get(name, (0.1, 0.1))
             ),
         }
         for name, changes in CASES.items()
     ]
     fixture = {"step": STEP, "updates": EARLIER_UPDATES, "trust": TRUST, "cases": cases}
+    sampler = Step(SHARED | CASES["one update"], GROUPS)
+    fixture |= {"teacher": TEACHER, "greedy": [sampler.answer_greedily(each) for each in (0, 0.24)]}
     text = json.dumps(fixture, separators=(",", ":"))
     (ROOT / "tests/fixtures/step-cases.json").write_text(text + "\n")

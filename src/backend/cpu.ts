@@ -1,5 +1,7 @@
 // The float64 maths of src/objective on float32 storage.
 import { Random } from '../common/random.ts';
+import type { Distributions } from '../objective/distributions.ts';
+import type { Projection } from '../objective/divergences.ts';
 import { grpoPosition, probabilityRatio } from '../objective/grpo.ts';
 import { adamWUpdate, euclideanNorm, moveAverage } from '../objective/optimiser.ts';
 import { distillPosition } from '../objective/position.ts';
@@ -84,7 +86,17 @@ function emptyOutput({ student, tokens }: Positions): LossOutput {
 
 const workspace = new Workspace();
 
-function distill(input: DistillationInput, settings: ObjectiveSettings): DistillationOutput {
+/** In place of the one that the settings name. `token` was sampled at the position. */
+export type RowDivergence = (
+  distributions: Distributions,
+  position: { token: number; rho: number },
+) => Projection;
+
+export function distillOnCpu(
+  input: DistillationInput,
+  settings: ObjectiveSettings,
+  divergence?: RowDivergence,
+): DistillationOutput {
   checkPositions(input);
   const { vocabulary, tokens, importance } = input;
   const output: DistillationOutput = {
@@ -102,7 +114,13 @@ function distill(input: DistillationInput, settings: ObjectiveSettings): Distill
         input.reference === input.teacher ? teacher : rowOf(input.reference, row, vocabulary),
     };
     const gradient = rowOf(output.gradient, row, vocabulary);
-    const position = distillPosition(logits, settings, gradient, workspace);
+    const position = distillPosition(
+      logits,
+      settings,
+      gradient,
+      workspace,
+      divergence && ((compared) => divergence(compared, { token, rho: settings.rho })),
+    );
     const logProb = position.studentLogProbOf(token);
     const correction = importance
       ? Math.min(probabilityRatio(logProb, importance.rolloutLogProbs[row]), importance.clip)
@@ -188,7 +206,7 @@ export const cpuBackend: Backend = {
     for (let i = 0; i < terms.length; i++) sums[offset + i] += terms[i];
   },
 
-  distill: (input, settings) => settle(() => distill(input, settings)),
+  distill: (input, settings) => settle(() => distillOnCpu(input, settings)),
   grpo: (input, settings) => settle(() => grpo(input, settings)),
   sample: (draws, settings) => settle(() => sample(draws, settings)),
   norm: (vector) => settle(() => euclideanNorm(valuesOf(vector))),

@@ -3,7 +3,7 @@ import { mean, sum } from '../common/lists.ts';
 import { peakBytes, runSizeOf } from '../model/footprint.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
-import { METHODS } from '../settings/methods.ts';
+import { hasTeacher } from '../settings/methods.ts';
 import type { QuestionSource } from '../tasks/questions.ts';
 import type { Check } from '../tasks/task.ts';
 import { describePhase, type StepProgress } from '../train/report/progress.ts';
@@ -45,7 +45,7 @@ export async function sanityCheck(
 ): Promise<SanityReport> {
   const config = resolveConfig({
     ...given,
-    ...(METHODS[given.method].loss === 'grpo' && { method: 'sr-opsd', updatesPerBatch: 1 }),
+    ...(!hasTeacher(given) && { method: 'sr-opsd', updatesPerBatch: 1 }),
     steps: Math.max(given.steps, UPDATES),
     evalQuestions: Math.min(given.evalQuestions, MOST_QUESTIONS),
     evalSamples: Math.max(2, Math.min(given.evalSamples, MOST_SAMPLES)),

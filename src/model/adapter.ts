@@ -5,7 +5,6 @@ import type { Random } from '../common/random.ts';
 import type { Releasable } from '../common/scope.ts';
 import { LORA_SCALE, type LoraSite } from '../onnx/passes/lora.ts';
 import { type Feeds, type FloatValue, releaseValues } from './runtime/session.ts';
-import type { SampledActivations } from './sampled-activations.ts';
 
 /** An adapter's values, ready to be fed to the graphs. */
 export interface BoundAdapter extends Releasable {
@@ -13,8 +12,6 @@ export interface BoundAdapter extends Releasable {
   feeds: Feeds;
   /** What fused forward graphs read in their place. The network adds it at the first use. */
   fused?: Record<string, FloatValue>;
-  /** What sampling with it has computed, where that was asked for and the network keeps it. */
-  sampled?: SampledActivations;
 }
 
 export class AdapterLayout {

@@ -11,6 +11,7 @@ import { KeyValueCache } from './cache.ts';
 import { decodeAhead, type Decoding, type Sample } from './decode-ahead.ts';
 import { blockAfter, blockFromStart } from './decoder-inputs.ts';
 import type { Network, TrunkRequest } from './network.ts';
+import type { SampledActivations } from './sampled-activations.ts';
 
 export interface SampleRequest {
   prompt: readonly number[];
@@ -25,8 +26,8 @@ export interface GenerationOptions {
   /** Prompt and response together are never longer. */
   contextLength: number;
   endTokens: ReadonlySet<number>;
-  /** To read the responses with the same adapter afterwards, at less cost. */
-  keep?: 'activations';
+  /** Takes what is computed, to read the responses with the same adapter afterwards at less cost. */
+  keep?: SampledActivations;
   /** The user's limit on the tokens of a pass. */
   passTokens?: number | null;
   job?: Job;
@@ -48,17 +49,17 @@ async function drawTokens(
   samples: Sample[],
   { sampling, keep, job }: Pick<GenerationOptions, 'sampling' | 'keep' | 'job'>,
 ): Promise<void> {
-  const { block, adapter } = request;
-  const kept = keep && adapter.sampled?.isOpen ? adapter.sampled : undefined;
+  const { block } = request;
+  const kept = keep?.isOpen ? keep : undefined;
   const tokens = await scoped(async (own) => {
     const { hidden, values, distinct } = own(
-      await network.trunk({ ...request, keep: kept && keep }, job),
+      await network.trunk({ ...request, keep: kept && 'activations' }, job),
     );
     const logits = own(await network.head.logits(hidden));
     if (kept && distinct) {
       const rows: number[][] = [];
       for (const { row, prompt, response } of samples) rows[row] ??= [...prompt, ...response];
-      kept.add({ rows, block, distinct, values, hidden, logits });
+      await kept.add({ rows, block, distinct, values, hidden, logits });
     }
     return network.backend.sample(
       {
@@ -80,7 +81,11 @@ function assignRows(groups: Sample[][]): Sample[] {
 }
 
 /** A token at a time, each read by the host. */
-async function decode(network: Network, decoding: Decoding, keep?: 'activations'): Promise<void> {
+async function decode(
+  network: Network,
+  decoding: Decoding,
+  keep?: SampledActivations,
+): Promise<void> {
   const { adapter, sampling, cache, promptColumns } = decoding;
   for (let running; (running = await decoding.running()).length > 0;) {
     const groups = groupBy(
@@ -141,7 +146,6 @@ export async function generate(
   options: GenerationOptions,
 ): Promise<number[][]> {
   const samples = requests.map((request): Sample => ({ ...request, response: [], row: 0 }));
-  if (options.keep) options.adapter.sampled = network.sampledActivations();
   const { logitRows } = network.budgets;
   const cacheTokens = cacheTokensWith(network.footprint, options.passTokens);
   // A cache is as long as its longest prompt plus its longest response, and must fit the context.

@@ -36,6 +36,8 @@ export interface TrunkRequest {
   cache?: KeyValueCache;
   /** To go backward from the pass. */
   keep?: 'activations';
+  /** What sampling with this adapter has computed. A pass that it holds whole is not run. */
+  sampled?: SampledActivations;
   /** int32 [rows]: a token for each row, which stands in for the block's own. */
   tokensOnDevice?: Floats;
   /** Runs the pass, in place of the network's own graphs. */
@@ -150,7 +152,7 @@ export class Network {
   }
 
   async trunk(request: TrunkRequest, job?: Job): Promise<TrunkPass> {
-    const { adapter, cache, keep, tokensOnDevice } = request;
+    const { adapter, cache, keep, sampled, tokensOnDevice } = request;
     const padsOnLeft = cache && this.inputs.padsCacheOnLeft;
     const { block, selected } = padsOnLeft
       ? withPaddingFirst(request.block, request.selected)
@@ -186,7 +188,7 @@ export class Network {
         ...blockFeeds(this.inputs, this.passedOn, { block, selected, distinct }),
       ];
       const wanted = new Set([SELECTED_HIDDEN, ...past.fetched, ...(keep ? this.saved : [])]);
-      const recalled = distinct && !cache && adapter.sampled?.recall(block, distinct, selected);
+      const recalled = distinct && sampled?.recall(block, distinct, selected);
       const { values: known, logits } = recalled || {};
       Object.assign(held, known);
       for (const [index, session] of known ? [] : sessions.entries()) {

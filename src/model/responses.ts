@@ -1,10 +1,10 @@
 // Reading given responses with the model, and going backward from their logits.
-import type { Backend, Floats, LossOutput } from '../backend/backend.ts';
+import type { Floats } from '../backend/backend.ts';
 import { Job } from '../common/interrupt.ts';
 import { scoped } from '../common/scope.ts';
 import type { BoundAdapter } from './adapter.ts';
 import { blockFromStart, type Sequence } from './decoder-inputs.ts';
-import type { Network, TrunkPass } from './network.ts';
+import type { Network, TrunkPass, TrunkRequest } from './network.ts';
 import { joinRows } from './sampled-activations.ts';
 
 export type { Sequence };
@@ -15,14 +15,10 @@ export interface RowRange {
   end: number;
 }
 
-/** The pass's hidden states are those that predict each response token, in order. */
-export function readResponses(
-  network: Network,
-  adapter: BoundAdapter,
+/** It selects the hidden states that predict each response token, in order. */
+export function responseBlock(
   sequences: readonly Sequence[],
-  keep?: 'activations',
-  job?: Job,
-): Promise<TrunkPass> {
+): Pick<TrunkRequest, 'block' | 'selected'> {
   const block = blockFromStart(
     sequences.map(({ prompt, response }) => [...prompt, ...response.slice(0, -1)]),
   );
@@ -30,7 +26,16 @@ export function readResponses(
   const selected = sequences.flatMap(({ prompt, response }, row) =>
     response.map((_, index) => row * columns + prompt.length - 1 + index),
   );
-  return network.trunk({ block, adapter, selected, keep }, job);
+  return { block, selected };
+}
+
+export function readResponses(
+  network: Network,
+  adapter: BoundAdapter,
+  sequences: readonly Sequence[],
+  keep?: 'activations',
+): Promise<TrunkPass> {
+  return network.trunk({ ...responseBlock(sequences), adapter, keep });
 }
 
 /** [end - start, width] */
@@ -59,16 +64,23 @@ export function rowRanges(network: Network, pass: TrunkPass): RowRange[] {
   }));
 }
 
+interface Backpropagation {
+  total: Floats;
+  job?: Job;
+  /** Called after the last range. What it gives multiplies each response token's gradient. */
+  rowWeights?: () => Float32Array | undefined;
+}
+
 /** Adds to `total` the adapter's gradient. `logitGradientOf` gives that by each range's logits. */
 export function backpropagate(
   network: Network,
   pass: TrunkPass,
   logitGradientOf: (range: RowRange) => Promise<Floats>,
-  { total, job = new Job() }: { total: Floats; job?: Job },
+  { total, job = new Job(), rowWeights }: Backpropagation,
 ): Promise<void> {
   const { backend, width } = network;
   return scoped(async (own) => {
-    const hiddenGradient = own(backend.zeros(pass.hidden.length));
+    let hiddenGradient = own(backend.zeros(pass.hidden.length));
     const [throughHead, throughTrunk] = job.parts([1, 2]);
     for (const range of rowRanges(network, pass)) {
       await throughHead.reach(range.start / pass.request.selected.length);
@@ -79,27 +91,12 @@ export function backpropagate(
         backend.accumulate(hiddenGradient, part, range.start * width);
       });
     }
+    const weights = rowWeights?.();
+    if (weights) {
+      const rows = await backend.download(hiddenGradient);
+      const weighted = rows.map((value, i) => value * weights[Math.floor(i / width)]);
+      hiddenGradient = own(backend.upload(weighted));
+    }
     await network.backward(pass, hiddenGradient, total, throughTrunk);
-  });
-}
-
-/** Takes over `values`. It copies only when the model is on a CPU and the objective on WebGPU. */
-async function moved(values: Floats, from: Backend, to: Backend): Promise<Floats> {
-  if (from === to) return values;
-  return scoped(async (own) => to.upload(await from.download(own(values))));
-}
-
-/** Runs `kernel` on the objective's back end, where `logits` puts a pass's logits for it. */
-export function onObjectiveBackend(
-  network: Network,
-  objectiveBackend: Backend,
-  range: RowRange,
-  kernel: (logits: (pass: TrunkPass) => Promise<Floats>) => Promise<LossOutput>,
-): Promise<LossOutput> {
-  return scoped(async (own) => {
-    const output = await kernel(async (pass) =>
-      own(await moved(await logitsOf(network, pass, range), network.backend, objectiveBackend)),
-    );
-    return { ...output, gradient: await moved(output.gradient, objectiveBackend, network.backend) };
   });
 }

@@ -39,8 +39,15 @@ export interface RecalledPass {
   logits: Float32Array[];
 }
 
-function rowOf({ storage, length }: Floats, row: number, rows: number): Float32Array {
-  return (storage as Float32Array).subarray((row * length) / rows, ((row + 1) * length) / rows);
+/** A pass's values as `download` gives them, which outlast their vectors' release. */
+interface Outputs {
+  values: Float32Array[];
+  hidden: Float32Array;
+  logits: Float32Array;
+}
+
+function rowOf(values: Float32Array, row: number, rows: number): Float32Array {
+  return values.subarray((row * values.length) / rows, ((row + 1) * values.length) / rows);
 }
 
 export function joinRows(rows: readonly Float32Array[]): Float32Array {
@@ -49,7 +56,7 @@ export function joinRows(rows: readonly Float32Array[]): Float32Array {
   return joined;
 }
 
-function inPass(values: Floats[], row: number, rows: number): Activations {
+function inPass(values: Float32Array[], row: number, rows: number): Activations {
   return (value) => rowOf(values[value], row, rows);
 }
 
@@ -84,7 +91,7 @@ export class SampledActivations {
     return !this.isClosed;
   }
 
-  add(pass: SampledPass): void {
+  async add(pass: SampledPass): Promise<void> {
     const count = pass.distinct.newTokens.rows;
     const saved = this.saved.map((name) => pass.values[name] as FloatValue);
     const areByToken = saved.every(
@@ -94,8 +101,12 @@ export class SampledActivations {
       this.isClosed = true;
       return;
     }
-    const values = saved.map(({ data }) => data);
-    const ends = pass.rows.flatMap((_, row) => this.extend(pass, row, values) ?? []);
+    const vectors = [pass.hidden, pass.logits, ...saved.map(({ data }) => data)];
+    const [hidden, logits, ...values] = await Promise.all(
+      vectors.map((vector) => this.backend.download(vector)),
+    );
+    const outputs = { values, hidden, logits };
+    const ends = pass.rows.flatMap((_, row) => this.extend(pass, row, outputs) ?? []);
     this.read += count;
     if (this.read > this.room) {
       this.makeRoom(ends);
@@ -152,8 +163,9 @@ export class SampledActivations {
   }
 
   /** Adds a row's new tokens and gives its last, unless the row has been dropped. */
-  private extend(pass: SampledPass, row: number, values: Floats[]): Token | undefined {
-    const { rows, block, distinct, hidden, logits } = pass;
+  private extend(pass: SampledPass, row: number, outputs: Outputs): Token | undefined {
+    const { rows, block, distinct } = pass;
+    const { values, hidden, logits } = outputs;
     const columns = block.tokens.length / block.rows;
     const firstNew = block.lengths ? 0 : rows[row].length - columns;
     let token = this.start;

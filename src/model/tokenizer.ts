@@ -164,6 +164,17 @@ export class ChatTokenizer {
     return [...ids];
   }
 
+  /** The tokens of a response that says `text` and ends, as the chat template would write it. */
+  encodeResponse(text: string): number[] {
+    const asked = [{ role: 'user', content: 'Say so.' }];
+    const prompt = this.render({ messages: asked });
+    const turns = this.render({ messages: [...asked, { role: 'assistant', content: PROBE }] });
+    const [before, after = ''] = turns.split(PROBE);
+    const lead = before.startsWith(prompt) ? /^\s*$/.exec(before.slice(prompt.length)) : null;
+    const end = [...this.encode(after), ...this.endTokens].filter((id) => this.endTokens.has(id));
+    return [...this.encode((lead?.[0] ?? '') + text), ...end.slice(0, 1)];
+  }
+
   /** Ids that have logits but no token, as Qwen3's last ones, give no text. */
   decode(ids: readonly number[], { keepSpecial = false } = {}): string {
     const known = ids.filter((id) => this.tokenizer.id_to_token(id) !== undefined);

@@ -56,6 +56,8 @@ export function distillPosition(
   settings: ObjectiveSettings,
   gradient: Logits = new Float64Array(logits.student.length),
   space = new Workspace(),
+  divergence = ({ student, target }: Distributions): Projection =>
+    project(student, target, settings.divergence, settings.rho, space),
 ): Position {
   const isWhole = settings.topK === null;
   space.begin({ usesTables: isWhole });
@@ -63,9 +65,10 @@ export function distillPosition(
   const { student: q, target: p } = compared;
   const valid = rows.student.valid && rows.teacher.valid && rows.reference.valid;
 
-  const projection: Projection = p.some(Number.isFinite)
-    ? project(q, p, settings.divergence, settings.rho, space)
-    : { loss: 0, gradient: space.vector(q.length).fill(0), tilted: q };
+  const projection: Projection =
+    valid && p.some(Number.isFinite)
+      ? divergence(compared)
+      : { loss: 0, gradient: space.vector(q.length).fill(0), tilted: q };
   const tokenClip = settings.tokenClip ?? Infinity;
   const clipped = valid && projection.loss > tokenClip;
   const silent = clipped || projection.loss === Infinity;

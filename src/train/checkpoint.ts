@@ -14,6 +14,8 @@ export interface Checkpoint {
   /** Adaptive alpha's state, in [0, 1]. Absent means 1, which is where it starts. */
   trust?: number;
   modelFingerprint: string;
+  /** Of a separate teacher. */
+  teacherFingerprint?: string;
   /** In the order of `STATE_VECTORS`. */
   vectors: Float32Array[];
 }
@@ -22,7 +24,7 @@ const FORMAT = 'sr-opsd-checkpoint';
 const VERSION = 1;
 
 export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array<ArrayBuffer> {
-  const { step, updates, trust = 1, modelFingerprint, vectors } = checkpoint;
+  const { step, updates, trust = 1, modelFingerprint, teacherFingerprint, vectors } = checkpoint;
   return writeSafetensors({
     metadata: {
       format: FORMAT,
@@ -30,6 +32,7 @@ export function encodeCheckpoint(checkpoint: Checkpoint): Uint8Array<ArrayBuffer
       step: String(step),
       updates: String(updates),
       modelFingerprint,
+      ...(teacherFingerprint && { teacherFingerprint }),
       ...(trust !== 1 && { trust: String(trust) }),
     },
     tensors: new Map(
@@ -63,8 +66,9 @@ function parse(file: Uint8Array): Checkpoint {
   const trust = 'trust' in metadata ? Number(metadata.trust || NaN) : undefined;
   if (trust !== undefined && !(trust >= 0 && trust <= 1))
     throw new Error('its trust is not a number from 0 to 1');
-  const { modelFingerprint } = metadata;
-  return { step: count('step'), updates: count('updates'), trust, modelFingerprint, vectors };
+  const { modelFingerprint, teacherFingerprint } = metadata;
+  const models = { modelFingerprint, teacherFingerprint };
+  return { step: count('step'), updates: count('updates'), trust, ...models, vectors };
 }
 
 export function decodeCheckpoint(file: Uint8Array): Checkpoint {
@@ -78,17 +82,28 @@ export function decodeCheckpoint(file: Uint8Array): Checkpoint {
   }
 }
 
-/** Throws an InputError unless the checkpoint was made with this model and this adapter's size. */
+interface Named {
+  name: string;
+  fingerprint: string;
+}
+
+/** Throws an InputError unless the checkpoint was made with these models and this adapter's size. */
 export function checkMatches(
-  { modelFingerprint, vectors }: Checkpoint,
-  model: { name: string; fingerprint: string },
+  { modelFingerprint, teacherFingerprint, vectors }: Checkpoint,
+  model: Named & { teacher?: Named },
   adapterLength: number,
 ): void {
-  if (modelFingerprint !== model.fingerprint) {
+  const refuseOther = (role: string, before: string, { name, fingerprint }: Named): void => {
+    if (before === fingerprint) return;
     throw new InputError(
-      `This run was trained on another model: its hash begins ${modelFingerprint.slice(0, 12)}, and that of ${model.name} begins ${model.fingerprint.slice(0, 12)}. Choose the export that it began with.`,
+      `This run was ${role} another model: its hash begins ${before.slice(0, 12)}, and that of ${name} begins ${fingerprint.slice(0, 12)}. Choose the export that it began with.`,
     );
-  }
+  };
+  refuseOther('trained on', modelFingerprint, model);
+  if (model.teacher && !teacherFingerprint)
+    throw new InputError('This run began without a separate teacher, and cannot be given one.');
+  if (model.teacher && teacherFingerprint)
+    refuseOther('taught by', teacherFingerprint, model.teacher);
   const odd = vectors.find(({ length }) => length !== adapterLength);
   if (odd) {
     throw new InputError(

@@ -1,18 +1,18 @@
-// Scores on held-out questions.
+// Scores on questions that are not trained on.
+import type { Job } from '../common/interrupt.ts';
 import { groupBy, mean } from '../common/lists.ts';
 import { deriveSeed } from '../common/random.ts';
 import type { SamplingSettings } from '../objective/settings.ts';
 import type { RunConfig } from '../settings/config.ts';
-import { METHODS } from '../settings/methods.ts';
 import type { Question, Verdict } from '../tasks/task.ts';
 import { isJudged } from '../tasks/verdict.ts';
 import { judged } from './batch/examples.ts';
 import { chooseFeedback } from './batch/feedback.ts';
 import { type Rollout, rollOut, type RolloutRequest, type StepContext } from './batch/rollouts.ts';
 import { teacherPromptFor } from './batch/teacher-prompt.ts';
-import type { Adapters } from './parameters.ts';
+import type { Policy } from './policy.ts';
 import type { StepTracker } from './report/progress.ts';
-import type { Evaluation } from './report/report.ts';
+import type { Evaluation, Scores } from './report/report.ts';
 
 /** The teacher's accuracy is a side figure, and gets no more samples of a question than this. */
 export const TEACHER_SAMPLES = 4;
@@ -28,7 +28,7 @@ function majorityIsRight(verdicts: Verdict[]): boolean {
 }
 
 /** `samples` holds each question's k verdicts. Those that are not judged count for nothing. */
-export function scoreSamples(samples: Verdict[][]): Omit<Evaluation, 'teacherAccuracy'> {
+export function scoreSamples(samples: Verdict[][]): Scores {
   const groups = samples
     .map((verdicts) => verdicts.filter(isJudged))
     .filter(({ length }) => length > 0);
@@ -42,6 +42,14 @@ export function scoreSamples(samples: Verdict[][]): Omit<Evaluation, 'teacherAcc
     majAtK: share(groups.map(majorityIsRight)),
     formatRate: share(all.map(({ extracted }) => extracted !== null)),
   };
+}
+
+/** What k guesses among each question's options would score. */
+export function chanceOf(questions: readonly Question[], k: number): Scores['chance'] {
+  const guesses = questions.map(({ choices = [] }) => 1 / choices.length);
+  if (!guesses.every(Number.isFinite)) return undefined;
+  const passAtK = mean(guesses.map((guess) => 1 - (1 - guess) ** k));
+  return { avgAtK: mean(guesses), passAtK, majAtK: mean(guesses) };
 }
 
 /** The accuracies on one question that had feedback. */
@@ -89,36 +97,69 @@ export function evaluationSampler(config: RunConfig): SamplingSettings {
   return { temperature: config.evalTemperature, topP: config.evalTopP, topK: config.evalTopK };
 }
 
+export interface Evaluator {
+  name: string;
+  /** `taught` goes on to score the teacher on the same questions. */
+  score(
+    context: StepContext,
+    student: Policy,
+    job: Job,
+  ): Promise<{ scores: Scores; taught?: (teacher: Policy, job: Job) => Promise<TaughtQuestion[]> }>;
+}
+
+/** Samples k answers to each question, and has the checker judge them. */
+export function questionSet(
+  name: string,
+  questionsOf: () => readonly Question[],
+  { asksTeacher = false } = {},
+): Evaluator {
+  return {
+    name,
+    async score(context, policy, job) {
+      const { config } = context;
+      const [questions, count] = [questionsOf(), config.evalSamples];
+      // The same draws at every step, so that a change in the score is a change in the model.
+      const draws = {
+        sampling: evaluationSampler(config),
+        seed: deriveSeed(config.seed, 'evaluation'),
+      };
+      const groups = await rollOut(context, questions, { ...draws, policy, count, job });
+      const scores = scoreSamples(groups.map((group) => group.map(({ verdict }) => verdict)));
+      const chance = chanceOf(questions, count);
+      const taught = (policy: Policy, job: Job): Promise<TaughtQuestion[]> =>
+        askTeacher(context, groups, {
+          ...draws,
+          policy,
+          count: Math.min(count, TEACHER_SAMPLES),
+          job,
+        });
+      return { scores: { ...scores, ...(chance && { chance }) }, ...(asksTeacher && { taught }) };
+    },
+  };
+}
+
+/** The first evaluator's scores are the step's own, and the others' are under `evals`. */
 export async function evaluate(
   context: StepContext & { tracker: StepTracker },
-  questions: Question[],
-  adapters: Adapters,
+  [first, ...others]: Evaluator[],
+  { student, teacher }: Record<'student' | 'teacher', Policy>,
 ): Promise<HeldOutResult> {
-  const { config, tracker } = context;
-  const request = {
-    adapter: adapters.student,
-    sampling: evaluationSampler(config),
-    count: config.evalSamples,
-    // The same draws at every step, so that a change in the score is a change in the model.
-    seed: deriveSeed(config.seed, 'evaluation'),
+  const { tracker } = context;
+  const evals: Record<string, Scores> = {};
+  const scoreAll = async (): ReturnType<Evaluator['score']> => {
+    const own = await first.score(context, student, tracker.next(1));
+    for (const other of others)
+      evals[other.name] = (await other.score(context, student, tracker.next(1))).scores;
+    return own;
   };
-  const groups = await tracker.during('scoring', (job) =>
-    rollOut(context, questions, { ...request, job }),
-  );
-  const teacherRequest = {
-    ...request,
-    adapter: adapters.teacher,
-    count: Math.min(request.count, TEACHER_SAMPLES),
-  };
-  const hasTeacher = METHODS[config.method].loss === 'distillation';
-  const taught = hasTeacher
-    ? await tracker.during('scoring-teacher', (job) =>
-        askTeacher(context, groups, { ...teacherRequest, job }),
-      )
-    : [];
-  const scores = {
-    ...scoreSamples(groups.map((group) => group.map(({ verdict }) => verdict))),
-    teacherAccuracy: taught.length > 0 ? mean(taught.map(({ teacher }) => teacher)) : null,
-  };
-  return { scores, taught };
+  const { scores, taught: ask } = await tracker.during('scoring', scoreAll, 1 + others.length);
+  const taught = ask ? await tracker.during('scoring-teacher', (job) => ask(teacher, job)) : [];
+  const teacherScores =
+    taught.length > 0
+      ? {
+          teacherAccuracy: mean(taught.map((each) => each.teacher)),
+          teacherQuestions: taught.length,
+        }
+      : { teacherAccuracy: null };
+  return { scores: { ...scores, ...teacherScores, ...(others.length > 0 && { evals }) }, taught };
 }

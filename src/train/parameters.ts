@@ -1,19 +1,11 @@
 // Everything that training changes: the student's adapter, its optimiser, and the teacher.
 import type { Backend, Floats } from '../backend/backend.ts';
 import { releaseAll } from '../common/scope.ts';
-import type { BoundAdapter } from '../model/adapter.ts';
 import type { RunConfig } from '../settings/config.ts';
 import type { Checkpoint } from './checkpoint.ts';
 import { SharedVector } from './shared-vector.ts';
 
 type Saved = Pick<Checkpoint, 'vectors' | 'updates' | 'trust'>;
-
-export interface Adapters {
-  student: BoundAdapter;
-  teacher: BoundAdapter;
-  /** All zeros: the initial model. */
-  reference: BoundAdapter;
-}
 
 const ADAM = { beta1: 0.9, beta2: 0.999, epsilon: 1e-8 };
 

@@ -2,15 +2,15 @@
 //
 // Both ask how well an adapter still reads feedback, and both answer from the training batch alone:
 // shown the feedback, how likely is it to write the rollouts that the checker found right? The
-// yardstick is the reference. Beside the teacher, a student could lead it downhill in small steps.
-import type { Job } from '../common/interrupt.ts';
+// baseline is the reference. Beside the teacher, a student could lead it downhill in small steps.
 import { mean, sum } from '../common/lists.ts';
 import { scoped } from '../common/scope.ts';
-import type { BoundAdapter } from '../model/adapter.ts';
-import { type Example, hasFeedback, teacherSequence } from './batch/examples.ts';
-import type { StepContext } from './batch/rollouts.ts';
-import { measure } from './gradient.ts';
-import type { Adapters, Parameters } from './parameters.ts';
+import type { RunConfig } from '../settings/config.ts';
+import { type Example, hasFeedback, studentFigures, teacherSequence } from './batch/examples.ts';
+import { measure } from './measure.ts';
+import type { Parameters } from './parameters.ts';
+import { Policy } from './policy.ts';
+import type { RunParts } from './recipe.ts';
 
 /** The gate opens for a student that is at least this reliable. */
 const GATE = 0.98;
@@ -33,15 +33,14 @@ function measured(logProbs?: Float32Array): Float32Array {
   throw new Error('A rollout was not measured.');
 }
 
-/** What an adapter makes of the rollouts in the teacher's context. */
+/** What a policy makes of the rollouts in the teacher's context. */
 async function readWithFeedback(
-  context: StepContext,
+  context: RunParts,
   evidence: Example[],
-  adapter: BoundAdapter,
-  job: Job,
+  policy: Policy,
 ): Promise<Reading> {
-  await measure(context, evidence, adapter, job, { sequenceOf: teacherSequence, as: 'asProbed' });
-  return evidence.map(({ asProbed }) => measured(asProbed?.studentLogProbs));
+  const figures = await measure(context, evidence, policy, teacherSequence);
+  return evidence.map((example) => measured(figures.get(example)?.studentLogProbs));
 }
 
 /**
@@ -50,8 +49,8 @@ async function readWithFeedback(
  * its wording from the feedback, so one that has stopped reading feedback would predict them better.
  */
 function reliability(evidence: Example[], reading: Reading, reference: Reading): number {
-  const shares = evidence.map(({ asSampled, inLoss }, rollout) => {
-    const leads = measured((asSampled ?? inLoss)?.studentLogProbs).map((sampled, token) => {
+  const shares = evidence.map((example, rollout) => {
+    const leads = measured(studentFigures(example)?.studentLogProbs).map((sampled, token) => {
       const [own, other] = [reading[rollout][token], reference[rollout][token]];
       const isFree = Math.max(sampled, other) <= Math.log(FREE_CHOICE);
       return isFree || own === other ? 0 : own - other;
@@ -62,43 +61,46 @@ function reliability(evidence: Example[], reading: Reading, reference: Reading):
 }
 
 /**
- * Trust, in [0, 1], is the share of alpha that the teacher gets. Without evidence, doubt compounds: the
- * student may have collapsed, and the teacher goes on averaging it in. Full trust stays, so that a run
- * that begins without a right rollout can learn.
+ * Trust, in [0, 1], is the share of alpha that the teacher gets. Without a right rollout, doubt compounds:
+ * the student may have collapsed, and the teacher goes on averaging it in. Full trust stays, so that a run
+ * that begins without one can learn. Right rollouts that had no feedback tell nothing either way.
  */
-function nextTrust(trust: number, teachersReliability: number): number {
-  if (Number.isNaN(teachersReliability)) return trust ** 2;
+function nextTrust(trust: number, examples: Example[], teachersReliability: number): number {
+  if (!examples.some(({ verdict }) => verdict.correct)) return trust ** 2;
+  if (Number.isNaN(teachersReliability)) return trust;
   return trust + TRUST_RATE * (Math.min(1, teachersReliability) ** TRUST_POWER - trust);
 }
 
+export const isAdaptive = ({ alphaSchedule }: RunConfig): boolean => alphaSchedule === 'adaptive';
+
+const isGated = ({ config, recipe }: RunParts): boolean =>
+  config.teacherUpdate === 'gated' && recipe.teacher.rate > 0;
+
 /** How many rollouts `applyRules` passes through the model. For progress only. */
-export function costOfRules({ config }: StepContext, examples: Example[]): number {
-  if (config.teacherUpdate === 'gated') return 2 * evidenceIn(examples).length;
-  return config.alphaSchedule === 'adaptive' ? evidenceIn(examples).length : 0;
+export function costOfRules(context: RunParts, examples: Example[]): number {
+  const passes = isGated(context) ? 2 : Number(isAdaptive(context.config));
+  return passes * evidenceIn(examples).length;
 }
 
-/** After the student's update: revises adaptive alpha's trust, and says whether the teacher may move. */
+/** After updates with these norms: revises adaptive alpha's trust, and says whether the teacher moves. */
 export async function applyRules(
-  context: StepContext,
+  context: RunParts,
   examples: Example[],
-  { parameters, reference, student: { layout } }: Adapters & { parameters: Parameters },
-  job: Job,
+  parameters: Parameters,
+  norms: number[],
 ): Promise<boolean> {
-  const isAdaptive = context.config.alphaSchedule === 'adaptive';
-  const isGated = context.config.teacherUpdate === 'gated';
-  if (!isAdaptive && !isGated) return true;
-  const evidence = evidenceIn(examples);
-  const [first, second] = job.parts([1, Number(isGated)]);
-  const yardstick = await readWithFeedback(context, evidence, reference, first);
-
-  if (isAdaptive) {
-    const teacher = evidence.map(({ inLoss }) => measured(inLoss?.teacherLogProbs));
-    parameters.trust = nextTrust(parameters.trust, reliability(evidence, teacher, yardstick));
+  if (!norms.every(Number.isFinite)) return false;
+  const evidence = costOfRules(context, examples) > 0 ? evidenceIn(examples) : [];
+  const baseline = await readWithFeedback(context, evidence, context.reference);
+  if (isAdaptive(context.config)) {
+    const teacher = evidence.map(({ inLoss }) => measured(inLoss[0]?.teacherLogProbs));
+    const earned = reliability(evidence, teacher, baseline);
+    parameters.trust = nextTrust(parameters.trust, examples, earned);
   }
-  if (!isGated) return true;
-  const student = await scoped((own) => {
-    const updated = own(layout.bind(context.model.network.backend, parameters.student));
-    return readWithFeedback(context, evidence, updated, second);
-  });
-  return reliability(evidence, student, yardstick) >= GATE;
+  if (norms.length === 0 || context.recipe.teacher.rate === 0) return false;
+  if (!isGated(context)) return true;
+  const student = await scoped((own) =>
+    readWithFeedback(context, evidence, own(Policy.of(context, parameters.student))),
+  );
+  return reliability(evidence, student, baseline) >= GATE;
 }

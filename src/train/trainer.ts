@@ -2,19 +2,24 @@
 import { InputError } from '../common/errors.ts';
 import type { Job } from '../common/interrupt.ts';
 import { deriveSeed, Random } from '../common/random.ts';
-import { type Own, releaseAll, scoped } from '../common/scope.ts';
-import { AdapterLayout, type BoundAdapter, noAdapter } from '../model/adapter.ts';
+import { releaseAll, scoped } from '../common/scope.ts';
+import { AdapterLayout } from '../model/adapter.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import { peftFiles } from '../model/peft.ts';
 import { type PiecedFiles, trainedExport } from '../model/trained-export.ts';
 import { type LiveSettings, resolveConfig, type RunConfig } from '../settings/config.ts';
+import { hasTeacher } from '../settings/methods.ts';
 import type { Check } from '../tasks/task.ts';
 import { checkAnswersDiffer, questionsFor, type RunQuestions } from './batch/question-source.ts';
 import { checkMatches, decodeCheckpoint, encodeCheckpoint } from './checkpoint.ts';
 import { evaluate, type HeldOutResult } from './evaluate.ts';
 import { TokenInspector } from './inspect/token-inspector.ts';
 import { type PromptRequest, sampleSideBySide, type SideBySide } from './inspect/try-prompt.ts';
-import { type Adapters, Parameters } from './parameters.ts';
+import type { OwnLoss } from './losses/own.ts';
+import { Parameters } from './parameters.ts';
+import { Policy } from './policy.ts';
+import { recipeFor, type RunParts, type TrainingContext } from './recipe.ts';
+import { isAdaptive } from './reliability.ts';
 import {
   evaluationPhases,
   isEvaluated,
@@ -25,7 +30,7 @@ import {
   UPDATE_PHASES,
 } from './report/progress.ts';
 import type { StepReport, TokenDistributions } from './report/report.ts';
-import { rolloutReport } from './report/summarise.ts';
+import { rolloutReport, stepMetrics } from './report/summarise.ts';
 import { trainStep } from './step.ts';
 
 type Role = 'student' | 'teacher';
@@ -38,22 +43,23 @@ export interface StepOptions {
 }
 
 export class Trainer {
-  private readonly layout: AdapterLayout;
-  private readonly reference: BoundAdapter;
+  private context: RunParts;
+  private readonly teacherFingerprint?: string;
   private readonly inspector: TokenInspector;
   private readonly times: PhaseTimes = new Map();
   private parameters: Parameters;
   /** The step whose update comes next. */
-  private nextStep = 0;
+  private nextStep: number;
   private lastReported = -1;
 
   /** With a checkpoint, it goes on from there exactly as the run that made it would have. */
   constructor(
-    private readonly model: LanguageModel,
-    private config: RunConfig,
+    model: LanguageModel,
+    config: RunConfig,
     private readonly questions: RunQuestions = questionsFor(config),
     checkpoint?: Uint8Array,
-    private readonly check?: Check,
+    check?: Check,
+    loss?: OwnLoss,
   ) {
     if (check && config.match !== 'task') {
       throw new InputError(
@@ -61,32 +67,34 @@ export class Trainer {
       );
     }
     const { backend, sites } = model.network;
-    const layout = (this.layout = new AdapterLayout(sites, config.loraRank, config.loraAlpha));
+    const layout = new AdapterLayout(sites, config.loraRank, config.loraAlpha);
+    const recipe = recipeFor(model, config, questions, loss);
     const saved = checkpoint && decodeCheckpoint(checkpoint);
     if (saved) checkMatches(saved, model, layout.length);
-    const adapter = layout.initialValues(new Random(deriveSeed(config.seed, 'adapter')));
-    this.parameters = Parameters.initial(backend, adapter);
-    this.reference = noAdapter(backend, sites);
-    this.inspector = new TokenInspector({ model, config }, layout, this.reference);
-    if (!saved) return;
-    this.parameters.release();
-    this.parameters = Parameters.restore(backend, saved);
-    this.nextStep = saved.step;
+    const seed = deriveSeed(config.seed, 'adapter');
+    this.parameters = saved
+      ? Parameters.restore(backend, saved)
+      : Parameters.initial(backend, layout.initialValues(new Random(seed)));
+    this.nextStep = saved?.step ?? 0;
+    this.teacherFingerprint = saved?.teacherFingerprint ?? model.teacher?.fingerprint;
+    this.context = { model, config, check, recipe, layout, reference: Policy.initial(model) };
+    this.inspector = new TokenInspector(this.context);
   }
 
   /** The settings as they are now, the step whose update comes next, and adaptive alpha's state. */
   get position(): { config: RunConfig; step: number; trust: number } {
-    return { config: this.config, step: this.nextStep, trust: this.parameters.trust };
+    return { config: this.context.config, step: this.nextStep, trust: this.parameters.trust };
   }
 
   get finished(): boolean {
-    return this.lastReported >= this.config.steps;
+    return this.lastReported >= this.context.config.steps;
   }
 
   /** Takes effect from the next step. */
   change(settings: LiveSettings): void {
     const given = Object.entries(settings).filter(([, value]) => value !== undefined);
-    this.config = resolveConfig({ ...this.config, ...Object.fromEntries(given) });
+    const config = resolveConfig({ ...this.context.config, ...Object.fromEntries(given) });
+    this.context = { ...this.context, config };
   }
 
   /**
@@ -97,79 +105,74 @@ export class Trainer {
     signal?: AbortSignal,
     { evaluates = true, onProgress }: StepOptions = {},
   ): Promise<StepReport> {
-    const { model, config, check, nextStep: step } = this;
+    const { nextStep: step, parameters: before } = this;
+    const { model, config } = this.context;
     const plan = evaluates ? stepPlan(step, config) : { step, phases: UPDATE_PHASES, later: [] };
     const tracker = new StepTracker(this.times, plan, signal, onProgress);
-    const context = { model, config, check, tracker };
+    const alpha = config.alpha * (isAdaptive(config) ? before.trust : 1);
+    const context = { ...this.context, config: { ...config, alpha }, tracker };
     const isLast = step >= config.steps;
     return scoped(async (own) => {
-      // Not in the constructor: a saved run on such data must still open, to be exported.
-      checkAnswersDiffer(config, this.questions);
-      const before = this.parameters;
+      this.checkCanTrain();
       const after = before.copy();
       own({ release: () => (this.parameters === after ? before : after).release() });
-      const adapters = this.bindAdapters(own);
 
-      const evaluation =
-        evaluates &&
-        isEvaluated(step, config) &&
-        (await evaluate(context, this.questions.heldOut(config.evalQuestions), adapters)).scores;
+      const evaluation = evaluates && isEvaluated(step, config) && (await this.score(context));
       const questions = this.questions.batch(config.seed, step, config.questionsPerStep);
-      const { metrics, examples } = await trainStep(context, {
-        step,
-        questions,
-        adapters,
-        parameters: after,
-      });
+      const result = await trainStep(context, { step, questions, parameters: after });
       await model.kernelsChecked;
       signal?.throwIfAborted();
 
-      this.inspector.keep(step, before, examples);
+      this.inspector.keep(step, before, result.examples);
       this.lastReported = step;
       if (!isLast) [this.parameters, this.nextStep] = [after, step + 1];
       return {
-        metrics: { ...metrics, ...evaluation, ...(isLast && { update: 'final', teacherMoved: 0 }) },
-        rollouts: examples.map((example) => rolloutReport(context, example)),
+        metrics: {
+          ...stepMetrics(context, step, result),
+          ...(isAdaptive(config) && { alphaLimit: config.alpha }),
+          ...(evaluation && evaluation.scores),
+          ...(isLast && { update: 'final', teacherMoved: 0 }),
+        },
+        rollouts: result.examples.map((example) => rolloutReport(context, example)),
       };
     });
   }
 
-  /** Scores the student and the teacher, as they are now, on the held-out questions. */
+  /** Scores the student and the teacher as they are now. */
   evaluate(signal?: AbortSignal, onProgress?: ProgressListener): Promise<HeldOutResult> {
-    const { model, config, check, nextStep: step } = this;
-    const plan = { step, phases: evaluationPhases(config), later: [] };
+    const plan = { step: this.nextStep, phases: evaluationPhases(this.context.config), later: [] };
     const tracker = new StepTracker(this.times, plan, signal, onProgress);
-    const questions = this.questions.heldOut(config.evalQuestions);
-    return scoped((own) =>
-      evaluate({ model, config, check, tracker }, questions, this.bindAdapters(own)),
-    );
+    return this.score({ ...this.context, tracker });
   }
 
   tryPrompt(request: PromptRequest, signal?: AbortSignal): Promise<SideBySide> {
-    const { model, config } = this;
-    return scoped((own) =>
-      sampleSideBySide({ model, config }, this.bindAdapters(own), request, signal),
-    );
+    const { context, parameters } = this;
+    return scoped((own) => {
+      const student = own(Policy.of(context, parameters.student));
+      return sampleSideBySide(context, { ...context, student }, request, signal);
+    });
   }
 
   async checkpoint(): Promise<Uint8Array<ArrayBuffer>> {
-    const state = { step: this.nextStep, modelFingerprint: this.model.fingerprint };
+    const { nextStep: step, teacherFingerprint } = this;
+    const state = { step, modelFingerprint: this.context.model.fingerprint, teacherFingerprint };
     return encodeCheckpoint({ ...state, ...(await this.parameters.download()) });
   }
 
   /** An adapter as the files of a PEFT folder, by name. */
   async peftFiles(role: Role = 'student'): Promise<Record<string, Uint8Array>> {
-    return peftFiles(this.model.network, this.layout, await this.adapter(role));
+    const { model, layout } = this.context;
+    return peftFiles(model.network, layout, await this.adapter(role));
   }
 
   /** The student as an ordinary ONNX export. */
   async onnxFiles(job: Job): Promise<PiecedFiles> {
-    return trainedExport(this.model, this.layout, await this.adapter(), job);
+    return trainedExport(this.context.model, this.context.layout, await this.adapter(), job);
   }
 
   /** Laid out as `AdapterLayout` says. */
   adapter(role: Role = 'student'): Promise<Float32Array> {
-    return this.model.network.backend.download(this.parameters[role]);
+    return this.context.model.network.backend.download(this.parameters[role]);
   }
 
   /**
@@ -185,14 +188,26 @@ export class Trainer {
   }
 
   release(): void {
-    releaseAll([this.parameters, this.reference, this.inspector]);
+    releaseAll([this.parameters, this.context.reference, this.inspector]);
   }
 
-  private bindAdapters(own: Own): Adapters {
-    const { model, parameters, reference } = this;
-    const [student, teacher] = [parameters.student, parameters.teacher].map((values) =>
-      own(this.layout.bind(model.network.backend, values)),
+  /** Not in the constructor: a saved run that cannot go on must still open, to be exported. */
+  private checkCanTrain(): void {
+    const { model, config, recipe } = this.context;
+    const needsTeacher = this.teacherFingerprint ?? (hasTeacher(config) && config.teacherModel);
+    if (needsTeacher && !model.teacher)
+      throw new InputError('This run has a separate teacher. Give that model too.');
+    checkAnswersDiffer(config, this.questions);
+    recipe.responses.check?.(this.questions.training ?? []);
+  }
+
+  private score(context: TrainingContext): Promise<HeldOutResult> {
+    const { student, teacher } = this.parameters;
+    return scoped((own) =>
+      evaluate(context, context.recipe.evaluators, {
+        student: own(Policy.of(context, student)),
+        teacher: own(context.recipe.teacher.policy(context, teacher)),
+      }),
     );
-    return { student, teacher, reference };
   }
 }

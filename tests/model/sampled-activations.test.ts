@@ -32,23 +32,24 @@ async function sampled(name, room?) {
   const endTokens = new Set(Array.from({ length: network.vocabulary / 4 }, (_, i) => 4 * i));
   const sampling = { temperature: 1, topK: 3, topP: 1 };
   const options = { adapter, sampling, maxTokens: 7, contextLength: 64, endTokens };
-  const responses = await generate(network, requests, { ...options, keep: 'activations' });
+  const kept = network.sampledActivations();
+  const responses = await generate(network, requests, { ...options, keep: kept });
   expect(responses).toEqual(await generate(network, requests, options));
   const sequences = PROMPTS.map((prompt, row) => ({ prompt, response: responses[row] }));
 
-  /** Whether the model had to be run. It also compares with an adapter that has kept nothing. */
+  /** Whether the model had to be run. It also compares with a pass that uses nothing kept. */
   const runsModel = async (read) => {
     const random = new Random(0);
     const length = read.flatMap(({ response }) => response).length * network.vocabulary;
     const slopes = Array.from({ length }, () => random.next() - 0.5);
-    const expected = await forwardAndBackward(network, bind(values), read, slopes);
+    const expected = await forwardAndBackward(network, adapter, read, slopes);
     const run = vi.spyOn(Session.prototype, 'run').mockClear();
-    const { logits, gradient } = await forwardAndBackward(network, adapter, read, slopes);
+    const { logits, gradient } = await forwardAndBackward(network, adapter, read, slopes, kept);
     expect(relativeError(logits, expected.logits)).toBeLessThan(1e-5);
     expect(relativeError(gradient, expected.gradient)).toBeLessThan(1e-4);
     return run.mock.contexts.some(({ label }) => label === 'the model');
   };
-  return { sequences, runsModel, kept: adapter.sampled };
+  return { sequences, runsModel, kept };
 }
 
 test.each([
@@ -82,7 +83,7 @@ const tokensOf = (sequences) =>
 const codeOf = (ids) => parseInt(`1${ids.join('')}`, 3);
 
 /** Adds the passes that would sample them. Whatever is computed of a token is its beginning's code. */
-function sampleInto(kept, sequences) {
+async function sampleInto(kept, sequences) {
   const floats = (rows) => cpuBackend.upload(Float32Array.from(rows, codeOf));
   for (let written = 0; kept.isOpen; written++) {
     const rows = sequences
@@ -99,7 +100,7 @@ function sampleInto(kept, sequences) {
       beginnings[token] ??= written === 0 ? row.slice(0, (slot % columns) + 1) : row;
     });
     const values = { value: { data: floats(beginnings), dims: [beginnings.length, 1, 1] } };
-    kept.add({ rows, block, distinct, values, hidden: floats(rows), logits: floats(rows) });
+    await kept.add({ rows, block, distinct, values, hidden: floats(rows), logits: floats(rows) });
   }
 }
 
@@ -128,27 +129,31 @@ test.each(['llama-float32', 'lfm2-genai-int4'])(
   },
 );
 
-test('with any rollouts and any room, what is held fits, and can be recalled', () => {
+test('with any rollouts and any room, what is held fits, and can be recalled', async () => {
   const ids = (maxLength) => fc.array(fc.nat(2), { minLength: 1, maxLength });
   const batch = fc.array(fc.record({ prompt: ids(3), response: ids(6) }), { minLength: 1 });
   const batches = fc.array(batch, { minLength: 1, maxLength: 3 });
-  const property = fc.property(batches, fc.integer({ min: 1, max: 60 }), (batches, room) => {
-    const kept = new SampledActivations(cpuBackend, ['value'], room);
-    for (const sequences of batches) sampleInto(kept, sequences);
-    const held = batches.flat().filter((sequence) => kept.holds(sequence));
-    expect(tokensOf(held)).toBeLessThanOrEqual(room);
-    if (tokensOf(batches.flat()) <= room) expect(held).toEqual(batches.flat());
-    for (const { prompt, response } of held) {
-      const row = [...prompt, ...response.slice(0, -1)];
-      const block = blockFromStart([row]);
-      const selected = response.map((_, index) => prompt.length - 1 + index);
-      const { values, logits } = kept.recall(block, distinctTokens(block), selected);
-      const expected = row.map((_, last) => codeOf(row.slice(0, last + 1)));
-      expect([...values.value.data.storage]).toEqual(expected);
-      expect(logits.map(([logit]) => logit)).toEqual(expected.slice(prompt.length - 1));
-    }
-  });
-  fc.assert(property, { seed: 1, numRuns: 500 });
+  const property = fc.asyncProperty(
+    batches,
+    fc.integer({ min: 1, max: 60 }),
+    async (batches, room) => {
+      const kept = new SampledActivations(cpuBackend, ['value'], room);
+      for (const sequences of batches) await sampleInto(kept, sequences);
+      const held = batches.flat().filter((sequence) => kept.holds(sequence));
+      expect(tokensOf(held)).toBeLessThanOrEqual(room);
+      if (tokensOf(batches.flat()) <= room) expect(held).toEqual(batches.flat());
+      for (const { prompt, response } of held) {
+        const row = [...prompt, ...response.slice(0, -1)];
+        const block = blockFromStart([row]);
+        const selected = response.map((_, index) => prompt.length - 1 + index);
+        const { values, logits } = kept.recall(block, distinctTokens(block), selected);
+        const expected = row.map((_, last) => codeOf(row.slice(0, last + 1)));
+        expect([...values.value.data.storage]).toEqual(expected);
+        expect(logits.map(([logit]) => logit)).toEqual(expected.slice(prompt.length - 1));
+      }
+    },
+  );
+  await fc.assert(property, { seed: 1, numRuns: 500 });
 });
 
 test('past its room it holds on to no pass, and within it it copies none', async () => {

@@ -3,7 +3,7 @@ import { AdapterLayout } from '../../src/model/adapter.ts';
 import { openCheckedNetwork } from '../../src/model/checks/checked-network.ts';
 import { loadModel } from '../../src/model/load/load.ts';
 import { readMetadata } from '../../src/model/load/metadata.ts';
-import { backpropagate, logitsOf, readResponses } from '../../src/model/responses.ts';
+import { backpropagate, logitsOf, responseBlock } from '../../src/model/responses.ts';
 import { inBrowser, onWebGpu } from './backend.ts';
 
 const placement = onWebGpu ? 'webgpu' : 'cpu';
@@ -80,10 +80,11 @@ export async function openFixture(name, limits?, changes = {}) {
 }
 
 /** The logits of the responses, and the adapter's gradient of their product with `logitGradient`. */
-export function forwardAndBackward(network, adapter, sequences, logitGradient) {
+export function forwardAndBackward(network, adapter, sequences, logitGradient, sampled?) {
   const { backend, vocabulary } = network;
   return scoped(async (own) => {
-    const pass = own(await readResponses(network, adapter, sequences, 'activations'));
+    const request = { ...responseBlock(sequences), adapter, sampled, keep: 'activations' };
+    const pass = own(await network.trunk(request));
     const all = { start: 0, end: pass.request.selected.length };
     const logits = await backend.download(own(await logitsOf(network, pass, all)));
     const total = own(backend.zeros(adapter.layout.length));

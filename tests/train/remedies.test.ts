@@ -24,13 +24,28 @@ test('without a right rollout the gate stays shut, and full trust stays', async 
   expect(await trainer.adapter('teacher')).toEqual(before);
 });
 
-test('without a right rollout, a teacher that was in doubt soon loses its alpha', async () => {
+async function alphasInDoubt(feedback, check) {
   const saved = decodeCheckpoint(await bundled.trainer().checkpoint());
   const inDoubt = encodeCheckpoint({ ...saved, trust: 0.5 });
-  const settings = { alphaSchedule: 'adaptive', alpha: 0.8 };
-  const trainer = bundled.trainer(settings, undefined, inDoubt, () => wrong('a', 'No.'));
-  expect((await steps(trainer, 3)).map(({ metrics }) => metrics.alpha)).toEqual([0.4, 0.2, 0.05]);
-});
+  const settings = { alphaSchedule: 'adaptive', alpha: 0.8, feedback };
+  const trainer = bundled.trainer(settings, undefined, inDoubt, check);
+  return (await steps(trainer, 3)).map(({ metrics }) => metrics.alpha);
+}
+
+test.each(['solution', 'sibling', 'environment'])(
+  'with %s feedback and no right rollout, a teacher that was in doubt soon loses its alpha',
+  async (feedback) =>
+    expect(await alphasInDoubt(feedback, () => wrong('a', 'No.'))).toEqual([0.4, 0.2, 0.05]),
+);
+
+test.each(['sibling', 'environment'])(
+  'with %s feedback, a right rollout that has no right sibling leaves trust as it is',
+  async (feedback) => {
+    let calls = 0;
+    const check = () => (calls++ % 6 === 0 ? right('a') : wrong('b', 'No.'));
+    expect(await alphasInDoubt(feedback, check)).toEqual([0.4, 0.4, 0.4]);
+  },
+);
 
 test.each([{ teacherRate: 0 }, { steps: 0 }, { feedback: 'sibling', maxResponseTokens: 1 }])(
   'with %o the teacher has not moved',

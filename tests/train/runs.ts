@@ -1,5 +1,6 @@
 import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
 import { resolveConfig } from '../../src/settings/config.ts';
+import { ownLoss } from '../../src/train/losses/own.ts';
 import { Parameters } from '../../src/train/parameters.ts';
 import { Trainer } from '../../src/train/trainer.ts';
 import { loadBundledModel } from '../support/models.ts';
@@ -17,13 +18,14 @@ const SMALL = {
 export function useBundledModel() {
   const bundled = {
     model: undefined,
-    trainer(settings = {}, questions?, checkpoint?, check?) {
+    trainer(settings = {}, questions?, checkpoint?, check?, { loss, teacher } = {}) {
       const trainer = new Trainer(
-        bundled.model,
+        { ...bundled.model, teacher },
         resolveConfig({ ...SMALL, ...settings }),
         questions,
         checkpoint,
         check,
+        loss && ownLoss(loss),
       );
       onTestFinished(() => trainer.release());
       return trainer;

@@ -1,6 +1,7 @@
 """The self-distillation loss written plainly in float64, for autograd to differentiate."""
 
 import math
+from collections.abc import Callable
 
 import torch
 
@@ -52,6 +53,7 @@ def token_losses(
     reference: torch.Tensor,
     settings: Json,
     candidates: list[list[int]] | None = None,
+    divergence: Callable[[torch.Tensor, torch.Tensor, Json], torch.Tensor] = _divergence,
 ) -> torch.Tensor:
     """One loss for each row of finite logits. `settings` is the product's ObjectiveSettings."""
     order = _ranking(student, candidates)
@@ -66,5 +68,5 @@ def token_losses(
 
     alpha = settings["alpha"]
     target = (alpha * bucketed(teacher) + (1 - alpha) * bucketed(reference)).log_softmax(-1)
-    losses = _divergence(target.detach(), bucketed(student), settings)
+    losses = divergence(target.detach(), bucketed(student), settings)
     return losses.clamp(max=settings["tokenClip"] or math.inf)

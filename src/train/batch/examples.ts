@@ -1,12 +1,8 @@
 // Rollouts as the loss sees them, and the figures that it leaves on each of their tokens.
-import { mean, sum } from '../../common/lists.ts';
-import { deriveSeed } from '../../common/random.ts';
+import { sum } from '../../common/lists.ts';
 import type { Sequence } from '../../model/responses.ts';
-import { distillationShare } from '../../settings/methods.ts';
 import { isJudged } from '../../tasks/verdict.ts';
-import { chooseFeedback } from './feedback.ts';
 import { type Prompt, promptFor, type Rollout, type StepContext } from './rollouts.ts';
-import { teacherPromptFor } from './teacher-prompt.ts';
 
 export const TOKEN_FIGURES = [
   'loss',
@@ -16,8 +12,6 @@ export const TOKEN_FIGURES = [
   'teacherLogProbs',
   'klToReference',
   'targetTailMass',
-  // In a blend, where `loss` is distillation's.
-  'grpoLoss',
 ] as const;
 
 /** Each has an entry for every token of a response. */
@@ -26,17 +20,29 @@ export type TokenFigures = Partial<Record<(typeof TOKEN_FIGURES)[number], Float3
 export interface Example extends Rollout {
   /** The index of its question in the batch. */
   group: number;
-  /** Null under GRPO, and without feedback. */
+  /** Null without feedback, and where no loss needs a teacher. */
   teacherPrompt: Prompt | null;
   feedbackWasCut: boolean;
-  /** With GRPO in the loss, its reward less the mean of its group's judged rollouts; otherwise 0. */
+  /** How much a policy gradient raises it; 0 where there is none. */
   advantage: number;
-  /** Under the student that sampled it. */
+  /** Whether any loss has a gradient for it. */
+  hasSignal: boolean;
+  /** Under the student that sampled it, where the loss does not see that one. */
   asSampled?: TokenFigures;
-  /** From the loss; absent when it took no part. */
-  inLoss?: TokenFigures;
-  /** Under the adapter that a rule of reliability.ts last compared with the teacher. */
-  asProbed?: TokenFigures;
+  /** From each loss of the recipe that it took part in, by that loss's place. */
+  inLoss: (TokenFigures | undefined)[];
+  /** The user's own weight of each token. */
+  tokenWeights?: Float32Array;
+}
+
+/** The part of a loss that is about examples. losses/loss.ts has the rest. */
+export interface ExampleUse {
+  /** What it must know of each rollout, such as its feedback. Both are [questions][rollouts]. */
+  annotate(context: StepContext, groups: Rollout[][], step: number): Partial<Example>[][];
+  /** The loss is a mean over the tokens of these. */
+  counts(example: Example): boolean;
+  /** One of them that gives no gradient, and so needs no pass. */
+  isFlat?(example: Example): boolean;
 }
 
 export const hasFeedback = ({ teacherPrompt }: Example): boolean => teacherPrompt !== null;
@@ -44,33 +50,37 @@ export const hasFeedback = ({ teacherPrompt }: Example): boolean => teacherPromp
 export const tokensIn = (examples: Example[]): number =>
   sum(examples.map(({ response }) => response.length));
 
-export function hasSignal({ teacherPrompt, advantage }: Example): boolean {
-  return teacherPrompt !== null || advantage !== 0;
-}
+/** Its entropy and probabilities under the student before the step. */
+export const studentFigures = ({ asSampled, inLoss }: Example): TokenFigures | undefined =>
+  asSampled ?? inLoss.find(Boolean);
 
 export const judged = <T extends Rollout>(rollouts: T[]): T[] =>
   rollouts.filter(({ verdict }) => isJudged(verdict));
 
-export function toExamples(context: StepContext, groups: Rollout[][], step: number): Example[] {
-  const { config } = context;
-  const share = distillationShare(config);
-  const noise = { chance: config.feedbackNoise, seed: deriveSeed(config.seed, 'noise', step) };
-  const feedback = share > 0 ? chooseFeedback(groups, config.feedback, noise) : undefined;
+export function toExamples(
+  context: StepContext,
+  losses: readonly ExampleUse[],
+  groups: Rollout[][],
+  step: number,
+): Example[] {
+  const annotations = losses.map((loss) => loss.annotate(context, groups, step));
   return groups.flatMap((rollouts, group) =>
     rollouts.map((rollout, index) => {
-      const { prompt, wasCut } = teacherPromptFor(
-        context,
-        rollout,
-        feedback?.[group][index] ?? null,
-      );
-      // The mean of differences is exactly 0 when all rewards are equal, whatever they are.
-      const advantage =
-        share === 1 || !isJudged(rollout.verdict)
-          ? 0
-          : mean(judged(rollouts).map(({ verdict }) => rollout.verdict.reward - verdict.reward));
-      return { ...rollout, group, teacherPrompt: prompt, feedbackWasCut: wasCut, advantage };
+      const blank = { teacherPrompt: null, feedbackWasCut: false, advantage: 0, hasSignal: false };
+      const example: Example = { ...rollout, ...blank, group, inLoss: [] };
+      for (const each of annotations) Object.assign(example, each[group][index]);
+      example.hasSignal = losses.some((loss) => loss.counts(example) && !loss.isFlat?.(example));
+      return example;
     }),
   );
+}
+
+/** The batch in `count` even parts, without those that have nothing to learn from. */
+export function minibatchesOf(examples: Example[], count: number): Example[][] {
+  const boundary = (part: number): number => Math.round((part * examples.length) / count);
+  return Array.from({ length: count }, (_, part) =>
+    examples.slice(boundary(part), boundary(part + 1)),
+  ).filter((part) => part.some(({ hasSignal }) => hasSignal));
 }
 
 export function studentSequence({ prompt, response }: Example): Sequence {

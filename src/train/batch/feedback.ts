@@ -78,7 +78,9 @@ export interface Noise {
   seed: number;
 }
 
-/** Null marks a rollout without feedback. */
+const NOTHING: Feedback = { kind: 'solution', text: '' };
+
+/** Null marks a rollout that gets no teacher. */
 export function chooseFeedback(
   groups: Groups,
   mode: FeedbackMode,
@@ -88,6 +90,7 @@ export function chooseFeedback(
     const stranger = mode === 'shuffled' || chance > 0 ? strangerTo(groups, question) : undefined;
     return group.map(({ verdict }, index) => {
       if (!isJudged(verdict)) return null;
+      if (mode === 'none') return NOTHING;
       const isNoisy = new Random(deriveSeed(seed, question, index)).next() < chance;
       if (mode !== 'shuffled' && !isNoisy) return ownFeedback(group, index, mode);
       if (!stranger) return null;

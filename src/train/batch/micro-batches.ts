@@ -1,8 +1,15 @@
 // Examples that go through the model together, few enough that their activations fit in memory.
-import type { Job } from '../../common/interrupt.ts';
-import { groupBy, maximum, paddedBatches, sum } from '../../common/lists.ts';
-import type { RowRange } from '../../model/responses.ts';
-import { type Example, teacherSequence, TOKEN_FIGURES, type TokenFigures } from './examples.ts';
+import { Job } from '../../common/interrupt.ts';
+import { groupBy, maximum, mean, paddedBatches, sum } from '../../common/lists.ts';
+import type { RowRange, Sequence } from '../../model/responses.ts';
+import type { Policy } from '../policy.ts';
+import {
+  type Example,
+  studentSequence,
+  teacherSequence,
+  TOKEN_FIGURES,
+  type TokenFigures,
+} from './examples.ts';
 import type { StepContext } from './rollouts.ts';
 
 /** Examples that are the same in every way that the loss sees. They are computed once. */
@@ -26,7 +33,7 @@ export class MicroBatch {
 
   constructor(
     private readonly duplicates: Duplicates[],
-    readonly job: Job,
+    private readonly tracker: StepContext['tracker'],
   ) {
     this.examples = duplicates.map(([example]) => example);
     const perToken = (valueOf: (same: Duplicates, position: number) => number): Float32Array =>
@@ -46,6 +53,11 @@ export class MicroBatch {
     };
   }
 
+  /** The part of the update's progress that this many forward passes over its rollouts take. */
+  work(passes: number): Job {
+    return this.tracker?.next(passes * this.duplicates.flat().length) ?? new Job();
+  }
+
   /** A token's weight is `tokenWeight` for each rollout that has it. */
   rows({ start, end }: RowRange, tokenWeight: number): TokenRows {
     const { tokens, weights, advantages, rolloutLogProbs } = this.all;
@@ -58,7 +70,7 @@ export class MicroBatch {
   }
 
   /** Deals the rows of consecutive outputs out to the examples that they belong to. */
-  record(outputs: TokenFigures[], as: 'asSampled' | 'inLoss' | 'asProbed'): void {
+  record(outputs: TokenFigures[], keep: (example: Example, figures: TokenFigures) => void): void {
     const joined = TOKEN_FIGURES.filter((name) => outputs[0][name]).map(
       (name) =>
         [name, Float32Array.from(outputs.flatMap((output) => [...(output[name] ?? [])]))] as const,
@@ -69,9 +81,21 @@ export class MicroBatch {
       const figures = Object.fromEntries(
         joined.map(([name, values]) => [name, values.slice(start, end)]),
       );
-      for (const example of same) example[as] = figures;
+      for (const example of same) keep(example, figures);
       start = end;
     }
+  }
+
+  /** Fills in the examples' `tokenWeights`, and gives them for every row. */
+  weigh(weightsOf: (example: Example) => Float32Array): Float32Array {
+    const rows = this.duplicates.flatMap((same) => {
+      for (const example of same) example.tokenWeights = weightsOf(example);
+      // A checker may judge duplicates differently, and they share their rows.
+      return same[0].response.map((_, position) =>
+        mean(same.map(({ tokenWeights }) => tokenWeights?.[position] ?? NaN)),
+      );
+    });
+    return Float32Array.from(rows);
   }
 }
 
@@ -124,13 +148,14 @@ function keptAndOthers(
   return groupBy(distinct, (same) => Number(apart.has(same)));
 }
 
-/** Each has its part of `job`. `isKept` tells the examples that need no forward pass. */
+/** For `policy` to read as `sequenceOf` gives them. */
 export function microBatches(
-  { model, config }: StepContext,
+  { model, config, tracker }: StepContext,
   examples: Example[],
-  job: Job,
-  isKept: (example: Example) => boolean,
+  { sampled }: Pick<Policy, 'sampled'>,
+  sequenceOf: (example: Example) => Sequence = studentSequence,
 ): MicroBatch[] {
+  const isKept = (example: Example): boolean => sampled?.holds(sequenceOf(example)) ?? false;
   const { budgets, reusesTokens } = model.network;
   const distinct = groupBy(examples, ({ prompt, teacherPrompt, response, advantage }) =>
     JSON.stringify([prompt.text, teacherPrompt?.text, response, advantage]),
@@ -142,6 +167,5 @@ export function microBatches(
       ? byPrompt(part, budgets.passTokens)
       : paddedBatches(part, lengthOf, config.microBatchTokens ?? budgets.passTokens),
   );
-  const jobs = job.parts(batches.map(responseTokens));
-  return batches.map((batch, index) => new MicroBatch(batch, jobs[index]));
+  return batches.map((batch) => new MicroBatch(batch, tracker));
 }

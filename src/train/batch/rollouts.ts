@@ -2,7 +2,6 @@
 import { InputError } from '../../common/errors.ts';
 import type { Job } from '../../common/interrupt.ts';
 import { deriveSeed } from '../../common/random.ts';
-import type { BoundAdapter } from '../../model/adapter.ts';
 import { generate } from '../../model/generate.ts';
 import type { LanguageModel } from '../../model/load/load.ts';
 import type { ChatMessage } from '../../model/tokenizer.ts';
@@ -10,6 +9,7 @@ import type { SamplingSettings } from '../../objective/settings.ts';
 import type { RunConfig } from '../../settings/config.ts';
 import { checkFor } from '../../tasks/checkers/match.ts';
 import type { Check, Question, Verdict } from '../../tasks/task.ts';
+import type { Policy } from '../policy.ts';
 import type { StepTracker } from '../report/progress.ts';
 
 const MOST_DRAFTS = 64;
@@ -36,6 +36,8 @@ export interface Rollout {
   response: number[];
   text: string;
   verdict: Verdict;
+  /** Set where it is the question's own solution, which no model sampled and no checker judged. */
+  given?: { wasCut: boolean };
 }
 
 type Chat = Pick<Question, 'prompt' | 'system' | 'history' | 'format' | 'tools'>;
@@ -66,17 +68,19 @@ export function promptFor(
 }
 
 export interface RolloutRequest {
-  adapter: BoundAdapter;
+  policy: Policy;
   sampling: SamplingSettings;
   /** Rollouts of each question. */
   count: number;
   seed: number;
-  /** Given when the loss will read the responses with the same adapter. */
-  keep?: 'activations';
   job: Job;
 }
 
-function checkLength({ contextLength }: LanguageModel, question: Chat, { tokens }: Prompt): void {
+export function checkLength(
+  { contextLength }: LanguageModel,
+  question: Chat,
+  { tokens }: Prompt,
+): void {
   if (tokens.length < contextLength) return;
   throw new InputError(
     `The question that begins ${JSON.stringify(question.prompt.slice(0, 40))} has ${tokens.length} tokens, and this model reads at most ${contextLength}. Shorten it, or use a model with a longer context.`,
@@ -87,11 +91,12 @@ function checkLength({ contextLength }: LanguageModel, question: Chat, { tokens 
 export async function sampleResponses(
   { model, config, tracker }: StepContext,
   questions: readonly Chat[],
-  { adapter, sampling, count, seed, keep, job }: RolloutRequest,
+  { policy, sampling, count, seed, job }: RolloutRequest,
   prompts: readonly Prompt[],
 ): Promise<number[][][]> {
-  const { network, tokenizer, contextLength } = model;
-  prompts.forEach((prompt, index) => checkLength(model, questions[index], prompt));
+  const { tokenizer } = model;
+  const { network, contextLength } = policy.model;
+  prompts.forEach((prompt, index) => checkLength(policy.model, questions[index], prompt));
   const requests = prompts.flatMap(({ tokens }, index) =>
     Array.from({ length: count }, (_, sample) => ({
       prompt: tokens,
@@ -99,12 +104,12 @@ export async function sampleResponses(
     })),
   );
   const responses = await generate(network, requests, {
-    adapter,
+    adapter: policy.adapter,
     sampling,
     maxTokens: config.maxResponseTokens,
     contextLength,
     endTokens: tokenizer.endTokens,
-    keep,
+    keep: policy.sampled,
     passTokens: config.microBatchTokens,
     job,
     onTokens(written) {
@@ -142,3 +147,27 @@ export async function rollOut(
     ),
   );
 }
+
+/** Where a step's responses come from. */
+export interface Responses {
+  /** Throws an InputError for a training question that it could not serve. */
+  check?(questions: readonly Question[]): void;
+  /** [questions][responses]. `policy` is the student. */
+  of(
+    context: StepContext,
+    questions: readonly Question[],
+    request: { policy: Policy; step: number; job: Job },
+  ): Promise<Rollout[][]>;
+}
+
+export const sampledResponses: Responses = {
+  of(context, questions, { step, ...request }) {
+    const { temperature, topP, samplingTopK: topK, rolloutsPerQuestion, seed } = context.config;
+    return rollOut(context, questions, {
+      ...request,
+      sampling: { temperature, topP, topK },
+      count: rolloutsPerQuestion,
+      seed: deriveSeed(seed, 'rollouts', step),
+    });
+  },
+};

@@ -15,8 +15,10 @@ export function teacherPromptFor(
   feedback: Feedback | null,
 ): TeacherPrompt {
   if (!feedback) return { prompt: null, wasCut: false };
-  const { tokenizer, contextLength } = context.model;
-  const { config } = context;
+  const { model, config } = context;
+  const { tokenizer } = model;
+  const contextLength = Math.min(model.contextLength, model.teacher?.contextLength ?? Infinity);
+  const template = config.feedback === 'none' ? '{question}' : config.teacherPrompt;
   const { question, response } = rollout;
   const tokens = tokenizer.encode(feedback.text);
   let kept = Math.min(tokens.length, config.maxFeedbackTokens);
@@ -29,7 +31,7 @@ export function teacherPromptFor(
     const prompt = promptFor(
       context,
       question,
-      promptWithFeedback(question.prompt, { ...feedback, text }, config.teacherPrompt),
+      promptWithFeedback(question.prompt, { ...feedback, text }, template),
       config.thinking || config.teacherThinking,
     );
     const excess = prompt.tokens.length + response.length - contextLength;

@@ -1,15 +1,15 @@
 // Keeps the adapters of recent steps, so that any token's distributions can be computed again.
 import { releaseAll, scoped } from '../../common/scope.ts';
-import type { AdapterLayout, BoundAdapter } from '../../model/adapter.ts';
-import { logitsOf, readResponses, type Sequence } from '../../model/responses.ts';
+import type { Sequence } from '../../model/responses.ts';
 import {
   type Example,
   referenceSequence,
   studentSequence,
   teacherSequence,
 } from '../batch/examples.ts';
-import type { StepContext } from '../batch/rollouts.ts';
 import type { Parameters } from '../parameters.ts';
+import { logitsOn, Policy } from '../policy.ts';
+import type { RunParts } from '../recipe.ts';
 import type { TokenDistributions } from '../report/report.ts';
 import type { SharedVector } from '../shared-vector.ts';
 
@@ -25,11 +25,7 @@ interface KeptStep {
 export class TokenInspector {
   private readonly steps = new Map<number, KeptStep>();
 
-  constructor(
-    private readonly context: StepContext,
-    private readonly layout: AdapterLayout,
-    private readonly reference: BoundAdapter,
-  ) {}
+  constructor(private readonly context: RunParts) {}
 
   /** `parameters` are those from before the step. */
   keep(step: number, parameters: Parameters, examples: Example[]): void {
@@ -48,30 +44,27 @@ export class TokenInspector {
     const example = kept?.examples[rollout];
     const token = example?.response[position];
     if (!kept || !example?.teacherPrompt || token === undefined) return null;
-    const { network, tokenizer } = this.context.model;
-    const { backend } = network;
+    const { context } = this;
+    const { backend, vocabulary } = context.model.network;
     return scoped(async (own) => {
       const logits = async (
-        adapter: BoundAdapter,
+        policy: Policy,
         { prompt, response }: Sequence,
       ): Promise<Float32Array> => {
-        const pass = own(
-          await readResponses(network, adapter, [
-            { prompt, response: response.slice(0, position + 1) },
-          ]),
+        const reading = own(
+          await policy.read([{ prompt, response: response.slice(0, position + 1) }]),
         );
-        return backend.download(
-          own(await logitsOf(network, pass, { start: position, end: position + 1 })),
-        );
+        const row = { start: position, end: position + 1 };
+        return backend.download(own(await logitsOn(backend, vocabulary, reading, row)));
       };
-      const bound = ({ forReading }: SharedVector): BoundAdapter =>
-        own(this.layout.bind(backend, forReading));
+      const student = own(Policy.of(context, kept.student.forReading));
+      const teacher = own(context.recipe.teacher.policy(context, kept.teacher.forReading));
       return {
-        student: await logits(bound(kept.student), studentSequence(example)),
-        teacher: await logits(bound(kept.teacher), teacherSequence(example)),
-        reference: await logits(this.reference, referenceSequence(this.context, example)),
+        student: await logits(student, studentSequence(example)),
+        teacher: await logits(teacher, teacherSequence(example)),
+        reference: await logits(context.reference, referenceSequence(context, example)),
         token,
-        tokenTexts: tokenizer.tokenTexts(network.vocabulary),
+        tokenTexts: context.model.tokenizer.tokenTexts(vocabulary),
       };
     });
   }

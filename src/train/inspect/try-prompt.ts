@@ -1,10 +1,9 @@
 // Any prompt, answered by the initial model and by the trained one.
 import { InputError } from '../../common/errors.ts';
 import { Job } from '../../common/interrupt.ts';
-import type { BoundAdapter } from '../../model/adapter.ts';
 import { promptFor, sampleResponses, type StepContext } from '../batch/rollouts.ts';
 import { evaluationSampler } from '../evaluate.ts';
-import type { Adapters } from '../parameters.ts';
+import type { Policy } from '../policy.ts';
 
 export interface PromptRequest {
   prompt: string;
@@ -21,15 +20,15 @@ export interface SideBySide {
 /** Both use the evaluation sampler and the same draws, so they differ only where the models do. */
 export async function sampleSideBySide(
   context: StepContext,
-  { reference, student }: Adapters,
+  { reference, student }: Record<'reference' | 'student', Policy>,
   { prompt, samples, seed }: PromptRequest,
   signal?: AbortSignal,
 ): Promise<SideBySide> {
   if (!prompt.trim()) throw new InputError('The prompt is empty.');
   const question = { prompt };
-  const texts = async (adapter: BoundAdapter): Promise<string[]> => {
+  const texts = async (policy: Policy): Promise<string[]> => {
     const request = {
-      adapter,
+      policy,
       sampling: evaluationSampler(context.config),
       count: samples,
       seed,

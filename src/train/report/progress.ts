@@ -3,7 +3,7 @@ import { formatDuration } from '../../common/duration.ts';
 import { Job } from '../../common/interrupt.ts';
 import { sum } from '../../common/lists.ts';
 import type { RunConfig } from '../../settings/config.ts';
-import { METHODS } from '../../settings/methods.ts';
+import { hasTeacher } from '../../settings/methods.ts';
 
 export const PHASE_LABELS = {
   scoring: 'Scoring the student',
@@ -59,8 +59,8 @@ export function isEvaluated(step: number, { steps, evalEvery }: RunConfig): bool
   return step >= steps || step % evalEvery === 0;
 }
 
-export function evaluationPhases({ method }: RunConfig): Phase[] {
-  return METHODS[method].loss === 'distillation' ? ['scoring', 'scoring-teacher'] : ['scoring'];
+export function evaluationPhases(config: RunConfig): Phase[] {
+  return hasTeacher(config) ? ['scoring', 'scoring-teacher'] : ['scoring'];
 }
 
 export const UPDATE_PHASES: Phase[] = ['sampling', 'learning'];
@@ -96,6 +96,7 @@ export class StepTracker {
   /** Gives the responses of the latest sampling; they are decoded only when they are reported. */
   drafts: () => Draft[] = () => [];
   private lastReport = performance.now();
+  private current = { job: new Job(), cost: 1, spent: 0 };
 
   constructor(
     private readonly times: PhaseTimes,
@@ -104,14 +105,24 @@ export class StepTracker {
     private readonly listener?: (progress: StepProgress) => void,
   ) {}
 
-  async during<T>(phase: Phase, work: (job: Job) => Promise<T>): Promise<T> {
+  /** `cost` is that of all its parts, where `work` takes them one by one from `next`. */
+  async during<T>(phase: Phase, work: (job: Job) => Promise<T>, cost = 1): Promise<T> {
     const began = performance.now();
     if (phase !== 'learning') this.drafts = () => [];
     const elapsed = (): number => (performance.now() - began) / 1000;
-    const result = await work(new Job(this.signal, (done) => this.report(phase, done, elapsed())));
+    const job = new Job(this.signal, (done) => this.report(phase, done, elapsed()));
+    this.current = { job, cost, spent: 0 };
+    const result = await work(job);
     const seconds = elapsed();
     this.times.set(phase, RECENCY * seconds + (1 - RECENCY) * (this.times.get(phase) ?? seconds));
     return result;
+  }
+
+  /** The next part of the phase in hand. */
+  next(cost: number): Job {
+    const { job, cost: whole, spent } = this.current;
+    this.current.spent += cost;
+    return job.part(spent / whole, (spent + cost) / whole);
   }
 
   private report(phase: Phase, done: number, elapsed: number): void {

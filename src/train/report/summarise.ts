@@ -1,71 +1,84 @@
 // From the figures on a step's tokens to its report.
 import { mean, sum } from '../../common/lists.ts';
-import { distillationShare } from '../../settings/methods.ts';
 import {
   type Example,
-  hasFeedback,
-  hasSignal,
   judged,
+  studentFigures,
   type TokenFigures,
   tokensIn,
 } from '../batch/examples.ts';
 import type { StepContext } from '../batch/rollouts.ts';
-import type { RolloutReport, StepMetrics } from './report.ts';
-
-type BatchMetrics = Pick<
-  StepMetrics,
-  | 'loss'
-  | 'entropy'
-  | 'accuracy'
-  | 'notJudged'
-  | 'feedbackCoverage'
-  | 'feedbackCut'
-  | 'klToReference'
-  | 'targetTailMass'
-  | 'clippedShare'
-  | 'responseLength'
->;
+import { learningRateAt } from '../parameters.ts';
+import type { RunParts } from '../recipe.ts';
+import type { StepResult } from '../step.ts';
+import type { RolloutReport, StepMetrics, UpdateOutcome } from './report.ts';
 
 const finiteOrNull = (value = NaN): number | null => (Number.isFinite(value) ? value : null);
 
-export function batchMetrics(context: StepContext, examples: Example[]): BatchMetrics {
-  const share = distillationShare(context.config);
+/** A figure of the recipe's loss at `index`. The loss itself is after the user's own weights. */
+function figureOf(
+  { inLoss, tokenWeights }: Example,
+  name: keyof TokenFigures,
+  index = 0,
+): Float32Array | undefined {
+  const values = inLoss[index]?.[name];
+  if (name !== 'loss' || !tokenWeights) return values;
+  return values?.map((loss, position) => loss * tokenWeights[position]);
+}
+
+function outcomeOf(norms: number[]): UpdateOutcome {
+  if (norms.length === 0) return 'no-feedback';
+  return norms.every(Number.isFinite) ? 'applied' : 'non-finite';
+}
+
+export function stepMetrics(
+  { config, recipe: { losses } }: RunParts,
+  step: number,
+  { examples, norms, teacherMoved }: StepResult,
+): StepMetrics {
   /** Undefined when no rollout has the figure. */
-  const tokenMean = (name: keyof TokenFigures): number | undefined => {
-    const rows = examples.flatMap(({ inLoss }) => (inLoss?.[name] ? [inLoss[name]] : []));
-    const counted =
-      share === 0 || name === 'grpoLoss' ? judged(examples) : examples.filter(hasFeedback);
-    return rows.length > 0 ? sum(rows.map(sum)) / tokensIn(counted) : undefined;
+  const tokenMean = (name: keyof TokenFigures, index = 0): number | undefined => {
+    const rows = examples.map((example) => figureOf(example, name, index));
+    const sums = rows.flatMap((row) => (row ? [sum(row)] : []));
+    const counted = examples.filter((example) => losses[index].counts(example));
+    return sums.length > 0 ? sum(sums) / tokensIn(counted) : undefined;
   };
-  const lossMean = (name: keyof TokenFigures): number | null => finiteOrNull(tokenMean(name));
-  const blendedLoss = (): number | null =>
-    finiteOrNull(share * (tokenMean('loss') ?? 0) + (1 - share) * (tokenMean('grpoLoss') ?? NaN));
-  const entropies = examples.map(({ asSampled, inLoss }) =>
-    sum((asSampled ?? inLoss)?.entropy ?? [NaN]),
-  );
-  const notJudged = examples.length - judged(examples).length;
+  const loss = sum(losses.map(({ share }, index) => share * (tokenMean('loss', index) ?? 0)));
+  const entropies = examples.map((example) => sum(studentFigures(example)?.entropy ?? [NaN]));
+  const sampled = examples.filter(({ given }) => !given);
+  const notJudged = sampled.length - judged(sampled).length;
+  const update = outcomeOf(norms);
   return {
-    loss: share > 0 && share < 1 ? blendedLoss() : lossMean('loss'),
+    step,
+    loss: update === 'no-feedback' ? null : finiteOrNull(loss),
     entropy: sum(entropies) / tokensIn(examples),
-    accuracy: mean(judged(examples).map(({ verdict }) => Number(verdict.correct))),
+    accuracy: mean(judged(sampled).map(({ verdict }) => Number(verdict.correct))),
     ...(notJudged > 0 && { notJudged }),
-    feedbackCoverage: examples.filter(hasSignal).length / examples.length,
+    feedbackCoverage: examples.filter(({ hasSignal }) => hasSignal).length / examples.length,
     feedbackCut: examples.filter(({ feedbackWasCut }) => feedbackWasCut).length,
-    klToReference: lossMean('klToReference'),
-    targetTailMass: lossMean('targetTailMass'),
-    clippedShare: lossMean('clipped'),
+    klToReference: finiteOrNull(tokenMean('klToReference')),
+    targetTailMass: finiteOrNull(tokenMean('targetTailMass')),
+    clippedShare: finiteOrNull(tokenMean('clipped')),
     responseLength: tokensIn(examples) / examples.length,
+    gradientNorm: update === 'applied' ? mean(norms) : null,
+    learningRate: learningRateAt(step, config),
+    alpha: config.alpha,
+    rho: config.rho,
+    update,
+    teacherMoved: Number(teacherMoved),
   };
 }
 
 export function rolloutReport({ model }: StepContext, example: Example): RolloutReport {
-  const { loss, teacherLogProbs, studentLogProbs } = example.inLoss ?? {};
+  const { teacherLogProbs, studentLogProbs } = example.inLoss[0] ?? {};
+  const loss = figureOf(example, 'loss');
   return {
     question: example.group,
     prompt: example.question.prompt,
     answer: example.question.answer,
     response: example.text,
     verdict: example.verdict,
+    ...(example.given && { given: true }),
     teacherContext: example.teacherPrompt?.text ?? null,
     tokens: model.tokenizer.pieces(example.response).map((text, position) => ({
       text,

@@ -1,5 +1,4 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Job } from '../../../src/common/interrupt.ts';
 import { loadModel } from '../../../src/model/load/load.ts';
 import { resolveConfig } from '../../../src/settings/config.ts';
 import { microBatches } from '../../../src/train/batch/micro-batches.ts';
@@ -63,9 +62,9 @@ test('kept examples go apart, unless reading their prompt twice would cost more'
     ...[example('c', 5, 40), example('c', 6, 40)],
   ];
   const batchesWith = (kept) =>
-    microBatches(context, examples, new Job(), ({ response }) => kept.includes(response[0])).map(
-      (batch) => batch.examples.map(({ response }) => response[0]).join(''),
-    );
+    microBatches(context, examples, {
+      sampled: { holds: ({ response }) => kept.includes(response[0]) },
+    }).map((batch) => batch.examples.map(({ response }) => response[0]).join(''));
   expect(batchesWith([1, 2, 3, 5])).toEqual(['125', '346']);
   expect(batchesWith([])).toEqual(['123456']);
   expect(batchesWith([1, 2, 3, 4, 5, 6])).toEqual(['123456']);

@@ -9,6 +9,7 @@ import {
   toExamples,
 } from '../../../src/train/batch/examples.ts';
 import { promptFor } from '../../../src/train/batch/rollouts.ts';
+import { distillation } from '../../../src/train/losses/distillation.ts';
 import { bundledFiles, repositoryFiles } from '../../support/models.ts';
 import { steps, useBundledModel } from '../runs.ts';
 
@@ -54,6 +55,7 @@ test.each([
   const question = { kind: 'short-answer', prompt: 'Where?', answer: 'Belmont' };
   const [example] = toExamples(
     context,
+    [distillation()],
     [[{ question, prompt: promptFor(context, question), response: [1], verdict: {} }]],
     0,
   );
@@ -93,7 +95,7 @@ test.each([
       tools,
     };
     const rollout = { question, prompt: promptFor(context, question), response: [1], verdict: {} };
-    const [example] = toExamples(context, [[rollout]], 0);
+    const [example] = toExamples(context, [distillation()], [[rollout]], 0);
     for (const { prompt } of [
       studentSequence(example),
       teacherSequence(example),

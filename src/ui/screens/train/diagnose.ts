@@ -1,7 +1,7 @@
 // Says in words what has gone wrong with a run, from its metrics alone.
 import { pointsOf } from '../../../experiments/curves.ts';
 import type { RunConfig } from '../../../settings/config.ts';
-import { METHODS } from '../../../settings/methods.ts';
+import { hasTeacher, lossShares } from '../../../settings/methods.ts';
 import { countNotJudged, type StepMetrics } from '../../../train/report/report.ts';
 import { formatNumber, formatRate, plural } from '../../format.ts';
 import { scoresOf } from './scores.ts';
@@ -19,8 +19,9 @@ const COLLAPSED_SHARE = 0.1;
 /** Well beyond the noise of an evaluation of the default size. */
 const ACCURACY_FALL = 0.2;
 
-const collapse: Check = (metrics) => {
-  if (metrics.length < 2 * WINDOW) return null;
+const collapse: Check = (metrics, config) => {
+  // Without sampling, entropy is that on given solutions, and is meant to fall.
+  if (metrics.length < 2 * WINDOW || lossShares(config).supervised) return null;
   const meanEntropy = (steps: StepMetrics[]): number =>
     steps.reduce((sum, { entropy }) => sum + entropy, 0) / steps.length;
   const before = meanEntropy(metrics.slice(0, WINDOW));
@@ -36,7 +37,7 @@ const divergence: Check = (metrics, config) => {
   const scores = scoresOf(metrics, 'avgAtK');
   if (!scores || scores.best.value - scores.latest.value < ACCURACY_FALL) return null;
   const cause =
-    config.feedback === 'shuffled' && METHODS[config.method].loss === 'distillation'
+    config.feedback === 'shuffled' && hasTeacher(config)
       ? 'That is what this control is for: the teacher sees another question’s feedback, so it teaches wrong answers.'
       : 'You can branch from the best step, or download it. If the teacher’s accuracy held up, try a lower learning rate.';
   return {
@@ -72,7 +73,7 @@ const feedbackCut: Check = (metrics, config) => {
   if (cut === 0) return null;
   return {
     title: 'Feedback was cut short.',
-    advice: `For ${plural(cut, 'rollout')} it was longer than the feedback budget of ${plural(config.maxFeedbackTokens, 'token')}, so the teacher saw only part of it.`,
+    advice: `For ${plural(cut, 'rollout')} it was longer than the feedback budget of ${plural(config.maxFeedbackTokens, 'token')}, so only part of it was used.`,
   };
 };
 

@@ -12,6 +12,7 @@ import { Tokens } from './Tokens.tsx';
 import { VerdictMark } from './VerdictMark.tsx';
 
 const HINT = 'Point at a token for its numbers; click it to open its distributions.';
+const GIVEN_HINT = 'Point at a token for its cross-entropy.';
 
 /** The rollout with most to teach: a wrong one that got feedback. */
 function mostTelling(rollouts: RolloutReport[], question?: number): number {
@@ -44,7 +45,7 @@ export const BatchView = memo(function BatchView({ batch, colouring }: Props): R
   const [choice, setChoice] = useState<{ batch: Batch; rollout: number } | null>(null);
   const [remark, setRemark] = useState<{ batch: Batch; text: string } | null>(null);
   const selected = choice?.batch === batch ? choice.rollout : mostTelling(rollouts);
-  const { question, answer } = rollouts[selected];
+  const { question, answer, given } = rollouts[selected];
   const say = (text: string): void => setRemark({ batch, text });
 
   function select(rollout: number): void {
@@ -74,7 +75,13 @@ export const BatchView = memo(function BatchView({ batch, colouring }: Props): R
       </div>
       <div>
         <h4>
-          <span className="student">Student</span>’s rollouts
+          {given ? (
+            'The given solution'
+          ) : (
+            <>
+              <span className="student">Student</span>’s rollouts
+            </>
+          )}
           {answer && <span className="muted"> · the answer is {answer}</span>}
         </h4>
         <ul className="rollout-list">
@@ -87,7 +94,7 @@ export const BatchView = memo(function BatchView({ batch, colouring }: Props): R
                     aria-pressed={index === selected}
                     onClick={() => select(index)}
                   >
-                    <VerdictMark verdict={rollout.verdict} />
+                    <VerdictMark rollout={rollout} />
                     <span className="visually-hidden">{rollout.response}</span>
                   </button>
                   <Tokens
@@ -103,7 +110,7 @@ export const BatchView = memo(function BatchView({ batch, colouring }: Props): R
           )}
         </ul>
         <p className="caption" aria-live="polite">
-          {remark?.batch === batch ? remark.text : HINT}
+          {remark?.batch === batch ? remark.text : given ? GIVEN_HINT : HINT}
         </p>
       </div>
       <div>

@@ -26,7 +26,7 @@ export function QuestionList({ rollouts, selected, onSelect }: Props): ReactNode
           >
             <span>{group[0].prompt}</span>
             {group.length <= MAX_MARKS
-              ? group.map(({ verdict }, index) => <VerdictMark key={index} verdict={verdict} />)
+              ? group.map((rollout, index) => <VerdictMark key={index} rollout={rollout} />)
               : `${group.filter(({ verdict }) => verdict.correct).length}/${group.filter(({ verdict }) => isJudged(verdict)).length}`}
           </button>
         </li>

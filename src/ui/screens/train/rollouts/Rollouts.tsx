@@ -45,6 +45,7 @@ function StepPicker({ history, batch }: { history: History; batch: Batch }): Rea
 
 function summary(history: History, batch: Batch, wanted: number | null): string {
   const { rollouts, step } = batch;
+  if (rollouts[0].given) return 'Nothing is sampled: the student is trained on these solutions.';
   const right = rollouts.filter(({ verdict }) => verdict.correct).length;
   const judged = rollouts.filter(({ verdict }) => isJudged(verdict)).length;
   return [
@@ -65,7 +66,7 @@ export function Rollouts(): ReactNode {
   if (!history || !batch) return <HowAStepWorks />;
   return (
     <Panel
-      title={`Rollouts at step ${batch.step}`}
+      title={`${batch.rollouts[0].given ? 'Solutions' : 'Rollouts'} at step ${batch.step}`}
       className="rollouts"
       aside={
         <>

@@ -4,6 +4,12 @@ import type { RolloutReport } from '../../../../train/report/report.ts';
 
 export function TeacherContext({ rollout }: { rollout: RolloutReport }): ReactNode {
   const { teacherContext: context, prompt, verdict } = rollout;
+  if (rollout.given)
+    return (
+      <p className="muted">
+        Nothing: supervised training imitates the solution, and has no teacher.
+      </p>
+    );
   if (!isJudged(verdict)) {
     return (
       <p className="muted">

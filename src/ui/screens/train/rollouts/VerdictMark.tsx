@@ -1,8 +1,13 @@
 import type { ReactNode } from 'react';
-import type { Verdict } from '../../../../tasks/task.ts';
 import { isJudged } from '../../../../tasks/verdict.ts';
+import type { RolloutReport } from '../../../../train/report/report.ts';
 
-function markOf(verdict: Verdict): { label: string; symbol: string; look?: string } {
+function markOf({ verdict, given }: RolloutReport): {
+  label: string;
+  symbol: string;
+  look?: string;
+} {
+  if (given) return { label: 'given', symbol: '→', look: 'not-judged' };
   if (!isJudged(verdict)) return { label: 'not judged', symbol: '?', look: 'not-judged' };
   if (verdict.correct) return { label: 'right', symbol: '✓', look: 'right' };
   return verdict.reward > 0
@@ -10,8 +15,8 @@ function markOf(verdict: Verdict): { label: string; symbol: string; look?: strin
     : { label: 'wrong', symbol: '✕' };
 }
 
-export function VerdictMark({ verdict }: { verdict: Verdict }): ReactNode {
-  const { label, symbol, look = '' } = markOf(verdict);
+export function VerdictMark({ rollout }: { rollout: RolloutReport }): ReactNode {
+  const { label, symbol, look = '' } = markOf(rollout);
   return (
     <span className={`verdict ${look}`} role="img" aria-label={label}>
       {symbol}
