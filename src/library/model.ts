@@ -5,10 +5,12 @@ import { DEFAULT_HUB, parseAddress } from '../hub/address.ts';
 import { AdapterLayout } from '../model/adapter.ts';
 import { type LanguageModel, loadModel as loadFiles } from '../model/load/load.ts';
 import type { Network, TrunkPass } from '../model/network.ts';
-import { backpropagate, logitsOf, readResponses, rowRanges } from '../model/responses.ts';
+import { backpropagate, logitsOf, rowRanges } from '../model/responses.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import { engines } from './engines.ts';
-import type { Adapter, Model, Sequence } from './types.ts';
+import { generateFor } from './generate.ts';
+import { checkTokens, policyOf } from './inputs.ts';
+import type { Adapter, GenerateOptions, Model, Prompt, Sequence } from './types.ts';
 
 async function open(config: RunConfig): Promise<LanguageModel> {
   if (import.meta.env.SSR) {
@@ -34,35 +36,23 @@ async function open(config: RunConfig): Promise<LanguageModel> {
   return loadSource({ remote: address, hub: DEFAULT_HUB }, options);
 }
 
-function checkSequence(
-  { network, contextLength }: LanguageModel,
-  { prompt, response }: Sequence,
-): void {
+function checkSequence(model: LanguageModel, { prompt, response }: Sequence): void {
   const tokens = [...prompt, ...response];
-  if (prompt.length === 0 || response.length === 0 || tokens.length > contextLength) {
+  if (prompt.length === 0 || response.length === 0 || tokens.length > model.contextLength) {
     throw new InputError(
-      `A prompt and a response need a token each, and at most ${contextLength} together; got ${prompt.length} and ${response.length}.`,
+      `A prompt and a response need a token each, and at most ${model.contextLength} together; got ${prompt.length} and ${response.length}.`,
     );
   }
-  const odd = tokens.find((id) => !Number.isInteger(id) || id < 0 || id >= network.vocabulary);
-  if (odd !== undefined) throw new InputError(`The model has no token ${odd}.`);
+  checkTokens(model, tokens);
 }
 
 async function forward(
   model: LanguageModel,
-  { sequence, adapter, own }: { sequence: Sequence; adapter: Adapter; own: Own },
+  { sequence, adapter, own }: { sequence: Sequence; adapter?: Adapter; own: Own },
   keep?: 'activations',
 ): Promise<TrunkPass> {
   checkSequence(model, sequence);
-  const { network } = model;
-  const layout = new AdapterLayout(network.sites, adapter.rank, adapter.loraAlpha);
-  if (adapter.values.length !== layout.length) {
-    throw new InputError(
-      `An adapter of rank ${adapter.rank} has ${layout.length} values for this model; got ${adapter.values.length}.`,
-    );
-  }
-  const bound = own(layout.bind(network.backend, own(network.backend.upload(adapter.values))));
-  return own(await readResponses(network, bound, [sequence], keep));
+  return own(await policyOf(model, adapter, own).read([sequence], undefined, keep));
 }
 
 async function allLogits(network: Network, pass: TrunkPass): Promise<Float32Array> {
@@ -99,7 +89,17 @@ function publicModel(engine: LanguageModel): Model {
       };
     },
 
-    logits: (sequence, adapter = model.newAdapter({ loraRank: 1 })) =>
+    generate: (async (given: Prompt | readonly Prompt[], options?: GenerateOptions) => {
+      const prompts = [given]
+        .flat()
+        .map((prompt) =>
+          typeof prompt === 'string' ? model.encode(model.chatPrompt(prompt)) : prompt?.tokens,
+        );
+      const generations = await generateFor(engine, prompts, options);
+      return Array.isArray(given) ? generations : generations[0];
+    }) as Model['generate'],
+
+    logits: (sequence, adapter) =>
       scoped(async (own) => allLogits(network, await forward(engine, { sequence, adapter, own }))),
 
     backward: (sequence, adapter, logitGradient) =>

@@ -38,6 +38,27 @@ export interface Sequence {
   response: readonly number[];
 }
 
+/** A user's message, which goes into the chat template, or token ids, which are read as they are. */
+export type Prompt = string | { tokens: readonly number[] };
+
+export interface GenerateOptions {
+  /** Without one, the model answers as it was loaded. */
+  adapter?: Adapter;
+  /** By default 48. */
+  maxTokens?: number;
+  /** By default 1. At 0 it always takes the likeliest token. */
+  temperature?: number;
+  topP?: number;
+  topK?: number | null;
+  seed?: number;
+  signal?: AbortSignal;
+}
+
+/** `response` has the token that ended it, if one did, and `text` has not. */
+export interface Generation extends Sequence {
+  text: string;
+}
+
 export interface Model {
   readonly name: string;
   /** A hash of its graph and weights. */
@@ -51,6 +72,9 @@ export interface Model {
   decode(tokens: readonly number[]): string;
   /** One that leaves the model as it is, initialised as PEFT does. */
   newAdapter(settings?: Partial<Pick<RunConfig, 'loraRank' | 'loraAlpha' | 'seed'>>): Adapter;
+  /** Samples a response. Those to a list of prompts are sampled together, each with its own draws. */
+  generate(prompt: Prompt, options?: GenerateOptions): Promise<Generation>;
+  generate(prompts: readonly Prompt[], options?: GenerateOptions): Promise<Generation[]>;
   /** [response tokens, vocabulary]: the logits that predict each token of the response. */
   logits(sequence: Sequence, adapter?: Adapter): Promise<Float32Array>;
   /** The gradient by `adapter.values`, given that by the result of `logits`. */

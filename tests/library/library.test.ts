@@ -147,3 +147,36 @@ test('a loaded model teaches, outlives the trainer, and must share the tokenizer
   );
   expect(() => createTrainer(model, { teacherModel: 'bundled' })).toThrow('is no setting here');
 });
+
+test('generate gives a sequence that logits can read, by its seed', async () => {
+  const message = 'Sort in ascending order: 3 1 2 5 4. Answer briefly.';
+  const greedy = await model.generate(message, { temperature: 0 });
+  expect(greedy.prompt).toEqual(model.encode(model.chatPrompt(message)));
+  expect(greedy.text).toBe(model.decode(greedy.response));
+  const logits = await model.logits(greedy);
+  greedy.response.forEach((token, row) => {
+    const own = logits.subarray(row * model.vocabulary, (row + 1) * model.vocabulary);
+    expect(own[token]).toBe(Math.max(...own));
+  });
+  const cut = await model.generate({ tokens: greedy.prompt }, { temperature: 0, maxTokens: 2 });
+  expect(cut.response).toEqual(greedy.response.slice(0, 2));
+
+  const textsWith = async (seed) =>
+    (await model.generate(Array(8).fill(message), { seed })).map(({ text }) => text);
+  expect(new Set(await textsWith(1)).size).toBeGreaterThan(1);
+  expect(await textsWith(1)).toEqual(await textsWith(1));
+  expect(await textsWith(2)).not.toEqual(await textsWith(1));
+  expect(await model.generate([])).toEqual([]);
+});
+
+test.each([
+  [[1, 2], {}, /A prompt is a message, or \{ tokens/],
+  [{ tokens: [1e6] }, {}, /no token 1000000/],
+  [{ tokens: [] }, {}, /needs from 1 to 511 tokens; got 0/],
+  ['Hi', { temperature: -1 }, /temperature must be a number from 0 to 10/],
+  ['Hi', { maxNewTokens: 3 }, /maxNewTokens/],
+  ['Hi', { adapter: { rank: 1, loraAlpha: 1, values: new Float32Array(1) } }, /rank 1 has/],
+  ['Hi', { signal: AbortSignal.abort() }, /abort/],
+])('generate refuses %j with %j', (prompt, options, message) =>
+  expect(model.generate(prompt, options)).rejects.toThrow(message),
+);
