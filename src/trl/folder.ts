@@ -1,14 +1,16 @@
 // A run as a folder that continues it with Hugging Face TRL.
 import pyodide from 'pyodide/package.json' with { type: 'json' };
+import { InputError } from '../common/errors.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import { PLAIN_TEMPLATE } from '../model/tokenizer.ts';
 import type { RunConfig } from '../settings/config.ts';
-import { METHODS } from '../settings/methods.ts';
+import { hasTeacher, METHODS } from '../settings/methods.ts';
 import { standardTeacherPrompt } from '../tasks/feedback.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { Question } from '../tasks/task.ts';
 import { questionsFor } from '../train/batch/question-source.ts';
 import { chatFor } from '../train/batch/rollouts.ts';
+import { solved } from '../train/losses/supervised.ts';
 import type { Trainer } from '../train/trainer.ts';
 
 const TEMPLATE = import.meta.glob<string>('./template/*.{py,md,txt}', {
@@ -36,6 +38,8 @@ interface Run {
   data?: QuestionSets;
   /** The user's own, if it judged the run. Its code does not go along. */
   checker?: { name: string };
+  /** The user's own, if the run had one. */
+  loss?: { name: string };
 }
 
 function within(folder: string, files: Files): Files {
@@ -54,19 +58,35 @@ async function pytorchFiles({ files }: LanguageModel): Promise<Files> {
   return read;
 }
 
+const TRAINING_FILE = 'train.jsonl';
+/** By its place, since a set's name is the user's text. */
+const evalFile = (index: number): string => `eval-${index + 1}.jsonl`;
+
+const isSupervised = ({ method }: RunConfig): boolean => METHODS[method].loss === 'supervised';
+
 /** The run's own split, so that no held-out question is trained on later. */
 function splitOf(config: RunConfig, data?: QuestionSets): Record<string, readonly Question[]> {
   const source = questionsFor(config, data);
   const training = source.training ?? source.batch(config.seed, -1, GENERATED_QUESTIONS);
-  return { 'train.jsonl': training, 'held-out.jsonl': source.heldOut(config.evalQuestions) };
+  const further = Object.values(source.evals ?? {}).map(
+    (set, index) => [evalFile(index), set.slice(0, config.evalQuestions)] as const,
+  );
+  const heldOut = source.heldOut(config.evalQuestions);
+  return { [TRAINING_FILE]: training, 'held-out.jsonl': heldOut, ...Object.fromEntries(further) };
 }
 
-function settingsOf({ trainer, model: { tokenizer }, checker }: Run): object {
+function settingsOf({ trainer, model: { tokenizer }, data, checker }: Run): object {
   const { config, step, trust } = trainer.position;
   const messageWith = (kind: 'solution' | 'report'): string =>
     config.teacherPrompt || standardTeacherPrompt(kind);
   return {
     ...config,
+    // Where a run ignores these, TRL must not use them.
+    ...(isSupervised(config) && { rolloutsPerQuestion: 1, temperature: 1 }),
+    ...(hasTeacher(config) ? config.teacherModel && { teacherRate: 0 } : { teacherModel: '' }),
+    evals: Object.fromEntries(
+      Object.keys(data?.evals ?? {}).map((name, index) => [name, evalFile(index)]),
+    ),
     model: config.model === 'bundled' ? 'model' : null,
     exportedModel: config.model,
     stepsTaken: step,
@@ -81,7 +101,12 @@ function settingsOf({ trainer, model: { tokenizer }, checker }: Run): object {
 
 /** Each file's bytes, by its path. */
 export async function trlFiles(run: Run): Promise<Files> {
-  const { trainer, model, data } = run;
+  const { trainer, model, data, loss } = run;
+  if (loss) {
+    throw new InputError(
+      `This run has a loss of your own (${loss.name}), which is JavaScript, and the TRL folder cannot run it. Export the adapter for PEFT, and write the loss in PyTorch.`,
+    );
+  }
   const { config } = trainer.position;
   const texts: Record<string, string> = {
     'settings.json': `${JSON.stringify(settingsOf(run), null, 2)}\n`,
@@ -93,7 +118,9 @@ export async function trlFiles(run: Run): Promise<Files> {
     const rows = questions.map((question) => {
       const chat = { messages: chatFor(config, question), tools: question.tools };
       const { messages: prompt, tools } = model.tokenizer.fitToTemplate(chat);
-      return { prompt, tools, question: { ...question, wordings: undefined } };
+      const isSolved = name === TRAINING_FILE && isSupervised(config);
+      const response = isSolved ? solved({ model, config }, question).response : undefined;
+      return { prompt, tools, response, question: { ...question, wordings: undefined } };
     });
     texts[name] = rows.map((row) => `${JSON.stringify(row)}\n`).join('');
     if (!questions.some(({ kind }) => kind === 'code')) continue;

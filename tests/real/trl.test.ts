@@ -8,6 +8,7 @@ import { cli, jsonFrom, scratchFolder } from '../cli/process.ts';
 import { saved } from '../data/commands.ts';
 import { jsonLines } from '../data/files.ts';
 import { expectClose, FLOAT64 } from '../objective/compare.ts';
+import { scaledTeacherFolder } from '../train/parts.ts';
 import { trlPython } from './workshop.ts';
 
 const CASES = resolve('tests/fixtures/objective-cases.json');
@@ -19,7 +20,7 @@ async function exported(...flags) {
   const [run, trl] = [join(folder, 'run'), join(folder, 'trl')];
   const lines = await jsonFrom('train', '--json', '--out', run, ...flags);
   expect(await cli('export', run, '--trl', trl)).toMatchObject({ code: 0 });
-  return { trl, score: lines.at(-1).avgAtK, alpha: lines.at(-1).alpha };
+  return { trl, score: lines.at(-1).avgAtK, alpha: lines.at(-1).alpha, loss: lines.at(-1).loss };
 }
 
 /** The held-out scores before and after, and then what each batch logged under each name. */
@@ -73,6 +74,47 @@ test('GRPO learns, with several updates a batch and accumulation', async () => {
   const { trl } = await exported('--steps=0', '--method=grpo');
   const [before, after] = launch(trl, '--steps=25', '--accumulate=2');
   expect(after - before).toBeGreaterThan(0.15);
+});
+
+test('supervised training has our first loss, and learns; a further set is scored too', async () => {
+  const rows = ['3 1 2 5 4', '9 0 7 7 2', '8 6 4 6 1', '5 5 0 3 1'].map((digits) => ({
+    question: `Sort in ascending order: ${digits}. Answer briefly.`,
+    answer: `Sorted: ${digits.split(' ').toSorted().join(' ')}`,
+  }));
+  const [data, other] = [rows, [{ question: 'Hello?', answer: 'Zorvia' }]].map((some) =>
+    saved(jsonLines(some)),
+  );
+  const sets = ['--data', data, '--held-out', other, '--also-eval', `seen=${data}`];
+  const flags = ['--method=sft', '--questions-per-step=4', '--temperature=0.5', '--match=contains'];
+  const { trl, loss } = await exported('--steps=0', ...sets, ...flags, ...SMALL_EVALUATION);
+  const output = execFileSync(trlPython(), [...LAUNCH, '--steps=30'], {
+    cwd: trl,
+    encoding: 'utf8',
+  });
+  expect(Number(/'loss': '?([\d.e+-]+)/.exec(output)[1]) / loss).toBeCloseTo(1, 2);
+  const [before, after] = output.match(/^\{"step".*/gm).map((line) => JSON.parse(line));
+  expect(after.evals.seen.avgAtK - before.evals.seen.avgAtK).toBeGreaterThan(0.3);
+});
+
+test('a separate teacher is needed again, stays frozen, and teaches without feedback', async () => {
+  const teacher = await scaledTeacherFolder({ 'model.norm.weight': 0.2 });
+  const flags = ['--teacher-model', teacher, '--feedback=none', '--alpha-schedule=adaptive'];
+  const { trl, loss } = await exported(
+    '--steps=0',
+    '--questions-per-step=32',
+    ...flags,
+    ...SMALL_EVALUATION,
+  );
+  expect(() => launch(trl, '--steps=1')).toThrow(/required: --teacher-model/);
+  const [, losses, moved] = logged(
+    trl,
+    ['--steps=3', '--teacher-model', teacher],
+    'loss',
+    'teacher_moved',
+  );
+  // Two estimates from 128 rollouts each. The student as its own teacher would give 0.
+  expect(Math.abs(losses[0] / loss - 1)).toBeLessThan(0.1);
+  expect(moved).toEqual([0, 0, 0]);
 });
 
 test('the gate opens for a student that reads feedback, and shuts once it has forgotten how', async () => {

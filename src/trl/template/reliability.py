@@ -20,9 +20,11 @@ def reliabilities(own: Tensor, reference: Tensor, sampled: Tensor) -> Tensor:
     return 2 * (own - reference).masked_fill(is_free | (own == reference), 0).sum(-1).sigmoid()
 
 
-def next_trust(trust: float, reliability: float) -> float:
+def next_trust(trust: float, reliability: float, had_right_rollout: bool) -> float:
     """Alpha is its setting times the trust. The teacher's reliability is NaN without evidence."""
-    if math.isnan(reliability):
+    if not had_right_rollout:
         # The student may have collapsed, and the teacher goes on averaging it in.
         return trust**2
+    if math.isnan(reliability):
+        return trust
     return trust + TRUST_RATE * (min(1, reliability) ** TRUST_POWER - trust)

@@ -26,6 +26,11 @@ def read_flags() -> argparse.Namespace:
         "--model", default=own_model, required=not own_model, help="the PyTorch base model"
     )
     parser.add_argument(
+        "--teacher-model",
+        required=bool(SETTINGS["teacherModel"]),
+        help="the PyTorch form of the separate teacher; a run that had one needs it again",
+    )
+    parser.add_argument(
         "--steps",
         type=int,
         default=SETTINGS["steps"] - SETTINGS["stepsTaken"] or max(SETTINGS["steps"], 1),
@@ -64,6 +69,14 @@ def load_model(flags: argparse.Namespace) -> tuple[Any, Any]:
     model = PeftModel.from_pretrained(base, flags.adapters / "student", STUDENT, is_trainable=True)
     model.load_adapter(flags.adapters / "teacher", TEACHER)
     return model, tokenizer
+
+
+def load_teacher(name: str, tokenizer: Any) -> Any:
+    if not SETTINGS["teacherModel"]:
+        raise SystemExit("--teacher-model is for a run that had a separate teacher.")
+    if AutoTokenizer.from_pretrained(name).get_vocab() != tokenizer.get_vocab():
+        raise SystemExit(f"{name} has another vocabulary than the student, and cannot teach it.")
+    return AutoModelForCausalLM.from_pretrained(name, dtype=torch.float32).eval()
 
 
 def trl_config(flags: argparse.Namespace, tokenizer: Any) -> SDPOConfig:
@@ -112,7 +125,7 @@ def trl_config(flags: argparse.Namespace, tokenizer: Any) -> SDPOConfig:
 
 
 @torch.no_grad()
-def report_held_out(trainer: SelfReferencedTrainer, step: int) -> None:
+def scores_on(trainer: SelfReferencedTrainer, name: str) -> Json:
     samples, temperature = SETTINGS["evalSamples"], float(SETTINGS["evalTemperature"])
     sampler = {"temperature": temperature, "top_p": SETTINGS["evalTopP"]}
     sampler |= {"top_k": SETTINGS["evalTopK"] or 0, "do_sample": True}
@@ -123,7 +136,7 @@ def report_held_out(trainer: SelfReferencedTrainer, step: int) -> None:
         pad_token_id=trainer.processing_class.pad_token_id,
     )
     accelerator, verdicts = trainer.accelerator, []
-    rows = read_questions("held-out.jsonl")[accelerator.process_index :: accelerator.num_processes]
+    rows = read_questions(name)[accelerator.process_index :: accelerator.num_processes]
     for row in rows:
         prompts = trainer._tokenize_prompts([row["prompt"]]) * samples
         ids = torch.tensor(prompts, device=accelerator.device)
@@ -135,10 +148,17 @@ def report_held_out(trainer: SelfReferencedTrainer, step: int) -> None:
         verdicts += [attempt["verdict"] for attempt in attempts]
     everyone = gather_object(verdicts)
     right = [verdict["correct"] for verdict in everyone if is_judged(verdict)]
-    line = {"step": step, "avgAtK": sum(right) / len(right) if right else None, "k": samples}
+    line: Json = {"avgAtK": sum(right) / len(right) if right else None, "k": samples}
     if len(right) < len(everyone):
         line["heldOutNotJudged"] = len(everyone) - len(right)
-    accelerator.print(json.dumps({**line, "processes": accelerator.num_processes}))
+    return line
+
+
+def report_held_out(trainer: SelfReferencedTrainer, step: int) -> None:
+    line = {"step": step, **scores_on(trainer, "held-out.jsonl")}
+    if SETTINGS["evals"]:
+        line["evals"] = {name: scores_on(trainer, file) for name, file in SETTINGS["evals"].items()}
+    trainer.accelerator.print(json.dumps({**line, "processes": trainer.accelerator.num_processes}))
 
 
 def main() -> None:
@@ -149,6 +169,7 @@ def main() -> None:
     copies = -(-SETTINGS["questionsPerStep"] // len(rows))
     trainer = SelfReferencedTrainer(
         {**SETTINGS, "checker": flags.checker and str(flags.checker.resolve())},
+        flags.teacher_model and load_teacher(flags.teacher_model, tokenizer),
         model=model,
         args=trl_config(flags, tokenizer),
         train_dataset=Dataset.from_list(rows * copies),

@@ -20,6 +20,8 @@ from objective import Objective, distillation_loss, grpo_loss
 from reliability import GATE, next_trust, reliabilities
 
 STUDENT, TEACHER = "default", "teacher"
+# Stands for a logit that a separate teacher lacks.
+ABSENT_LOGIT = -1e4
 
 
 class Updates(TrainerCallback):
@@ -67,19 +69,21 @@ class Updates(TrainerCallback):
 class SelfReferencedTrainer(SDPOTrainer):
     chat_template_kwargs: Json
 
-    def __init__(self, settings: Json, **arguments: Any) -> None:
+    def __init__(self, settings: Json, separate_teacher: Any, **arguments: Any) -> None:
         # Rewards come with feedback, so `_prepare_training_batch` asks the checker itself.
         self.checker = Checker(settings)
         super().__init__(reward_funcs=self.checker.attempts, **arguments)
         self.settings = settings
+        self.separate_teacher = separate_teacher and separate_teacher.to(self.accelerator.device)
         names = ("divergence", "alpha", "rho", "topK", "tail", "tokenClip")
         self.objective = Objective(*(settings[name] for name in names))
-        # Distillation's share of the loss. GRPO has the rest.
-        self.share = 0 if settings["loss"] == "grpo" else settings["distillationWeight"]
+        # Distillation's share of the loss. GRPO has the rest, unless the run is supervised.
+        self.share = settings["distillationWeight"] if settings["loss"] == "distillation" else 0
         self.is_gated = settings["teacherUpdate"] == "gated"
         self.is_adaptive = settings["alphaSchedule"] == "adaptive"
         self.trust = settings["trust"] if self.is_adaptive else 1
         self.evidence: list[dict[str, Tensor]] = []
+        self.had_right_rollout = False
         # Where the template opens the thinking, a response that is cut off has no tag to show it.
         [prompt] = self._tokenize_prompts([[{"role": "user", "content": "?", "tools": "null"}]])
         opens = self.processing_class.decode(prompt).rstrip().endswith("<think>")
@@ -91,7 +95,7 @@ class SelfReferencedTrainer(SDPOTrainer):
         return self.opening + self.processing_class.decode(said, skip_special_tokens=True)
 
     def _teacher_chat(self, chat: list[Json], feedback: Json | None) -> list[Json]:
-        if feedback is None:
+        if feedback is None or self.settings["feedback"] == "none":
             return chat
         text, budget = feedback["text"], self.settings["maxFeedbackTokens"]
         ids = self.processing_class.encode(text, add_special_tokens=False)
@@ -122,11 +126,16 @@ class SelfReferencedTrainer(SDPOTrainer):
         students = self.chat_template_kwargs
         if self.settings["teacherThinking"]:
             self.chat_template_kwargs = {**students, "enable_thinking": True}
-        prompts = [torch.tensor(ids) for ids in self._tokenize_prompts(chats)]
+        batch |= self._padded(name, self._tokenize_prompts(chats), "left")
         self.chat_template_kwargs = students
-        masks = [torch.ones_like(ids) for ids in prompts]
-        batch[f"{name}_ids"] = pad(prompts, padding_side="left").to(self.accelerator.device)
-        batch[f"{name}_mask"] = pad(masks, padding_side="left").to(self.accelerator.device)
+
+    def _padded(self, name: str, rows: list[list[int]], side: str) -> dict[str, Tensor]:
+        ids = [torch.tensor(row, device=self.accelerator.device) for row in rows]
+        masks = [torch.ones_like(row) for row in ids]
+        return {
+            f"{name}_ids": pad(ids, padding_side=side),
+            f"{name}_mask": pad(masks, padding_side=side),
+        }
 
     def _row_weights(self, completion_mask: Tensor, counts: Tensor) -> Tensor:
         """Makes each update's loss a mean over the counted tokens of all processes."""
@@ -136,7 +145,17 @@ class SelfReferencedTrainer(SDPOTrainer):
         # The processes' gradients are averaged, where a sum is meant.
         return (counted * self.accelerator.num_processes / tokens.clamp(min=1)).flatten()
 
+    def _supervised_batch(self, rows: list[Json]) -> dict[str, Tensor]:
+        """Each row's `response` holds the tokens of its solution."""
+        prompts = self._tokenize_prompts([row["prompt"] for row in rows])
+        batch = self._padded("prompt", prompts, "left")
+        batch |= self._padded("completion", [row["response"] for row in rows], "right")
+        everyone = torch.ones(len(rows), device=self.accelerator.device)
+        return batch | {"weights": self._row_weights(batch["completion_mask"], everyone)}
+
     def _prepare_training_batch(self, rows: list[Json]) -> dict[str, Tensor]:
+        if self.settings["loss"] == "supervised":
+            return self._supervised_batch(rows)
         batch = self.sample_rollouts(rows)
         device = self.accelerator.device
         texts = [self.response_text(ids) for ids in self._get_completion_ids_list(batch)]
@@ -145,6 +164,7 @@ class SelfReferencedTrainer(SDPOTrainer):
         first = self.accelerator.process_index * len(rows)
         own = slice(first, first + len(rows))
         verdicts = [attempt["verdict"] for attempt in attempts]
+        self.had_right_rollout = any(verdict["correct"] for verdict in verdicts)
         # A rollout that the checker could not judge takes no part in the scores or the loss.
         judged = torch.tensor([float(is_judged(verdict)) for verdict in verdicts])
         self._metrics["train"]["not_judged"] += (1 - judged).tolist()
@@ -197,8 +217,9 @@ class SelfReferencedTrainer(SDPOTrainer):
     def _end_batch(self, has_updated: bool) -> bool:
         self._metrics["train"]["alpha"].append(self.objective.alpha * self.trust)
         moves = has_updated and self.settings["teacherRate"] > 0
-        if has_updated and self.is_adaptive:
-            self.trust = next_trust(self.trust, self._reliability(TEACHER))
+        if self.is_adaptive and (has_updated or not self.had_right_rollout):
+            reliability = self._reliability(TEACHER)
+            self.trust = next_trust(self.trust, reliability, self.had_right_rollout)
         if moves and self.is_gated:
             moves = self._reliability(STUDENT) >= GATE
         self._metrics["train"]["teacher_moved"].append(float(moves))
@@ -221,25 +242,27 @@ class SelfReferencedTrainer(SDPOTrainer):
         return logits[batch["completion_mask"].bool()]
 
     @torch.no_grad()
+    def _frozen_logits(self, batch: dict[str, Tensor], adapter: str | None, context: str) -> Tensor:
+        """Without an adapter, they are the reference's."""
+        model = self.accelerator.unwrap_model(self.model)
+        if adapter == TEACHER and self.separate_teacher:
+            logits = self._response_logits(self.separate_teacher, batch, context)
+            # Models with one tokenizer may pad their logits to different widths.
+            missing = len(model.get_output_embeddings().weight) - logits.shape[1]
+            return torch.nn.functional.pad(logits, (0, missing), value=ABSENT_LOGIT)
+        with use_adapter(model, adapter):
+            return self._response_logits(model, batch, context)
+
     def _log_probs(self, batch: dict[str, Tensor], adapter: str | None, context: str) -> Tensor:
         """[rows, tokens]: those of the sampled tokens under an adapter, and 0 for padding."""
-        model, mask = (
-            self.accelerator.unwrap_model(self.model),
-            batch["completion_mask"].bool(),
-        )
-        with use_adapter(model, adapter):
-            logits = self._response_logits(model, batch, context)
+        logits, mask = self._frozen_logits(batch, adapter, context), batch["completion_mask"].bool()
         values = selective_log_softmax(logits, batch["completion_ids"][mask])
         return values.new_zeros(mask.shape).masked_scatter(mask, values)
 
-    @torch.no_grad()
     def _teacher_and_reference(self, batch: dict[str, Tensor]) -> tuple[Tensor, Tensor]:
-        model = self.accelerator.unwrap_model(self.model)
-        with use_adapter(model, TEACHER):
-            teacher = self._response_logits(model, batch, "teacher")
         context = "plain" if self.settings["referenceContext"] == "plain" else "teacher"
-        with use_adapter(model, None):
-            return teacher, self._response_logits(model, batch, context)
+        teacher = self._frozen_logits(batch, TEACHER, "teacher")
+        return teacher, self._frozen_logits(batch, None, context)
 
     def compute_loss(self, model: Any, batch: dict[str, Tensor], *_: Any, **__: Any) -> Tensor:
         mask = batch["completion_mask"].bool()
@@ -247,6 +270,8 @@ class SelfReferencedTrainer(SDPOTrainer):
         others = self._teacher_and_reference(batch) if self.share > 0 else None
         student = self._response_logits(model, batch, "prompt")
         now = selective_log_softmax(student, batch["completion_ids"][mask])
+        if self.settings["loss"] == "supervised":
+            return (-now * batch["weights"][row_of_token]).sum().float()
         sampled = batch.get("old_per_token_logps")
         ratio = (now - (now.detach() if sampled is None else sampled[mask])).exp()
         losses = torch.zeros_like(now)
