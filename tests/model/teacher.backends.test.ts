@@ -6,7 +6,10 @@ import { openFixture } from '../support/models.ts';
 
 const AS_TEACHER = { pair: { role: 'teacher', otherBytes: 0 } };
 
-test.for(['llama-float32', 'qwen3-genai-int4-cpu', 'gemma2-genai-fp32'])(
+// On a software adapter, each takes a minute.
+const NAMES = ['qwen3-genai-int4-cpu', ...(onWebGpu ? [] : ['llama-float32', 'gemma2-genai-fp32'])];
+
+test.for(NAMES)(
   'as a teacher, %s gives the same logits on the same device, and holds no backward pass',
   async (name) => {
     const [student, teacher] = [await openFixture(name), await openFixture(name, {}, AS_TEACHER)];
