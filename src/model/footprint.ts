@@ -78,22 +78,22 @@ const tokensTogether = ({ tokens, rollouts }: RunSize, budget: number): number =
   tokens * Math.min(rollouts, Math.max(1, Math.floor(budget / tokens)));
 
 /** The larger of sampling's cache and a pass. */
-function workingBytes(footprint: Footprint, size: RunSize): number {
+function workingBytes(footprint: Footprint, size: RunSize, passTokens: number): number {
   const { cachePerToken, passPerToken, heads } = footprint;
   const cached = tokensTogether(size, cacheTokensWith(footprint, size.passTokens));
   // A token of a pass has a row of scores, [heads, tokens], in one layer at a time.
   const perToken = passPerToken + ATTENTION_COPIES * 4 * heads * size.tokens;
-  const passed = tokensTogether(size, size.passTokens ?? footprint.passTokens);
-  return Math.max(cached * cachePerToken, passed * perToken);
+  return Math.max(cached * cachePerToken, tokensTogether(size, passTokens) * perToken);
 }
 
-/** The peak, in bytes. A teacher's passes take turns with the student's. */
+/** The peak, in bytes. A teacher reads the student's micro-batches, in turn with it. */
 export function peakBytes(footprint: Footprint, size: RunSize): number {
   const { tokens, rollouts, rank } = size;
   const { adapterPerRank, logitsPerRow, teacher } = footprint;
   const models = teacher ? [footprint, teacher] : [footprint];
   const weights = sum(models.map((model) => model.weights));
-  const working = maximum(models.map((model) => workingBytes(model, size)));
+  const passTokens = size.passTokens ?? footprint.passTokens;
+  const working = maximum(models.map((model) => workingBytes(model, size, passTokens)));
   const logits = LOGIT_COPIES * logitsPerRow * Math.min(footprint.logitRows, tokens * rollouts);
   const kept = tokensTogether(size, footprint.passTokens) * footprint.keptPerToken;
   const adapters = ADAPTER_COPIES * adapterPerRank * rank;
