@@ -19,20 +19,15 @@ export function WithheldSettings(): ReactNode {
   const withheld = useRoute((route) => route.withheld);
   if (!withheld) return null;
   return (
-    <Notice
-      tone="info"
-      title="The settings stay as they are, since a run is under way."
-      action={
-        <div className="notice-actions">
-          <Button onClick={() => void takeUp(withheld)}>Reset the run and use them</Button>
-          <Button variant="quiet" onClick={dismiss}>
-            Dismiss
-          </Button>
-        </div>
-      }
-    >
-      This address had others, which would have changed it. After a reset, the run is still saved
+    <Notice tone="info" title="The settings stay as they are, since a run is under way.">
+      This address had others, which would have changed the run. After a reset, it is still saved
       under Compare.
+      <div className="notice-actions withheld-actions">
+        <Button onClick={() => void takeUp(withheld)}>Reset the run and use them</Button>
+        <Button variant="quiet" onClick={dismiss}>
+          Dismiss
+        </Button>
+      </div>
     </Notice>
   );
 }

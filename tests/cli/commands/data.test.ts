@@ -5,7 +5,7 @@ import { gzipSync } from 'node:zlib';
 import { Command } from 'commander';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { dataCommand } from '../../../src/cli/commands/data.ts';
-import { addDataOptions, openData } from '../../../src/cli/input/open-data.ts';
+import { addDataOptions, openData, openEvals } from '../../../src/cli/input/open-data.ts';
 import { run, saved } from '../../data/commands.ts';
 import { jsonLines } from '../../data/files.ts';
 
@@ -86,6 +86,15 @@ describe('public sets', () => {
     const { errors } = await open('gsm8k', ...flags);
     expect(errors).toContain('4 questions to train on, 2 held out.');
     expect(asked[0]).toMatch(/^\/openai\/grade-school-math\/[0-9a-f]{40}\/.*\/train\.jsonl$/);
+  });
+
+  test('as an evaluation set, one gives its held-out part, with columns for a checker', async () => {
+    const held = sums(2, 2).map((row) => ({ ...row, level: 3 }));
+    const files = { 'train.jsonl': jsonLines(sums(1, 4)), 'test.jsonl': jsonLines(held) };
+    const [, dataMirror] = (await mirror(files)).flags;
+    expect(await openEvals('gsm=gsm8k', { dataMirror, checker: 'mine.mjs' })).toMatchObject({
+      gsm: held.map(({ question }) => ({ prompt: question, columns: { level: 3 } })),
+    });
   });
 
   test('one may be gzipped, and an unusable row of it is named', async () => {

@@ -35,12 +35,15 @@ function Row({ set }: { set: EvalSet }): ReactNode {
   const count = useLoadedEvalSet(set)?.reading.sets.questions.length;
   const toLoad = isDownloadable(source) ? 'Download' : 'Open the file';
   return (
-    <li className="data-actions">
+    <li>
       <p className="data-name">
-        {name}{' '}
-        <span className="muted">
-          {titleOf(source)}, {count ? plural(count, 'question') : 'not loaded'}
-        </span>
+        Also scored <span className="muted">{name}</span>
+      </p>
+      <Button variant="quiet" aria-label={`Remove ${name}`} onClick={() => removeEvalSet(name)}>
+        Remove
+      </Button>
+      <p className="caption">
+        {titleOf(source)}, {count ? plural(count, 'question') : 'not loaded'}
       </p>
       {!count && (
         <Button
@@ -51,9 +54,6 @@ function Row({ set }: { set: EvalSet }): ReactNode {
           {toLoad}
         </Button>
       )}
-      <Button variant="quiet" aria-label={`Remove ${name}`} onClick={() => removeEvalSet(name)}>
-        Remove
-      </Button>
     </li>
   );
 }
