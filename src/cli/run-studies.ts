@@ -14,12 +14,11 @@ import {
 } from '../experiments/study.ts';
 import { Pace } from '../experiments/time-left.ts';
 import { ProgressBar } from '../node/progress-bar.ts';
-import { contextKey } from '../runs/identity.ts';
+import { contextKey, contextOf } from '../runs/identity.ts';
 import { newRecord, type RunContext, type RunRecord } from '../runs/record.ts';
 import type { RunConfig } from '../settings/config.ts';
 import { countNotJudged } from '../train/report/report.ts';
 import type { OpenRun } from './input/open-run.ts';
-import { contextOf } from './input/open-trainer.ts';
 import { forkedJob, type JobSetup } from './jobs/forked-job.ts';
 import { type Job, localJob } from './jobs/job.ts';
 import type { RunFolder } from './output/run-folder.ts';
@@ -109,9 +108,9 @@ export async function runStudies(
   }
 
   async function train(job: Job, record: RunRecord): Promise<Job> {
-    const key = configKey(record.config);
+    const key = configKey(record.firstConfig);
     const number = plan.findIndex((config) => configKey(config) === key) + 1;
-    await job.train(record.config, (news) => {
+    await job.train(record.firstConfig, (news) => {
       if (news.kind === 'phase') return show(news.phase);
       record.metrics.push(news.metrics);
       record.seconds += news.seconds;
@@ -127,7 +126,7 @@ export async function runStudies(
   }
 
   function handOut(): void {
-    const begun = new Set([...inHand.values()].map(({ record }) => configKey(record.config)));
+    const begun = new Set([...inHand.values()].map(({ record }) => configKey(record.firstConfig)));
     const waiting = readyRuns(studies, results).filter((config) => !begun.has(configKey(config)));
     const idle = jobs.filter((job) => !inHand.has(job));
     for (const [index, job] of idle.slice(0, waiting.length).entries()) {

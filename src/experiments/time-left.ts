@@ -4,7 +4,7 @@ import type { RunConfig } from '../settings/config.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { configKey } from './study.ts';
 
-type Begun = { config: RunConfig; metrics: StepMetrics[] };
+type Begun = { firstConfig: RunConfig; metrics: StepMetrics[] };
 
 /** A step with an evaluation takes several times as long as one without, so each has its own mean. */
 export class Pace {
@@ -20,14 +20,14 @@ export class Pace {
   /** `begun` are among the unfinished `runs`. Null until there is something to judge by. */
   secondsLeft(runs: RunConfig[], begun: Begun[], jobs: number): number | null {
     const whole = runs.map((config) => this.secondsFrom(0, config));
-    const keys = new Set(begun.map(({ config }) => configKey(config)));
+    const keys = new Set(begun.map(({ firstConfig }) => configKey(firstConfig)));
     // Runs begin in order, so the search for those that have is short.
     for (let index = 0; index < runs.length && keys.size > 0; index++) {
       if (keys.delete(configKey(runs[index]))) whole[index] = 0;
     }
     const each = [
       ...whole,
-      ...begun.map(({ config, metrics }) => this.secondsFrom(metrics.length, config)),
+      ...begun.map(({ firstConfig, metrics }) => this.secondsFrom(metrics.length, firstConfig)),
     ];
     const total = Math.max(sum(each) / jobs, maximum(each));
     return Number.isNaN(total) ? null : total;

@@ -4,7 +4,7 @@ import { type IDBPDatabase, type IDBPTransaction, openDB } from 'idb';
 import { InputError, messageOf } from '../common/errors.ts';
 import { interruptionPoint } from '../common/interrupt.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
-import { readRecord, type RunRecord } from './record.ts';
+import { readRecord, type RunRecord, toStored } from './record.ts';
 import type { EarlierCheckpoint, SavedRun } from './saved-run.ts';
 
 const NAME = 'sr-opsd-runs';
@@ -123,7 +123,7 @@ function writing(
 export async function storeRun(run: SavedRun): Promise<void> {
   const { record, checkpoint, earlier = [], data } = run;
   await writing(async (transaction) => {
-    await transaction.objectStore(RUNS).put(record);
+    await transaction.objectStore(RUNS).put(toStored(record));
     const checkpoints = transaction.objectStore(CHECKPOINTS);
     if (checkpoint) await checkpoints.put(checkpoint, record.id);
     // An earlier checkpoint never changes, so each is written once.

@@ -3,8 +3,10 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { interruptionPoint } from '../common/interrupt.ts';
 import { configKey } from '../experiments/study.ts';
+import type { ModelIdentity } from '../model/load/load.ts';
 import type { RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
+import { CODE_KINDS, type OwnCode } from './own-code.ts';
 import type { RunContext } from './record.ts';
 
 const HEX_DIGITS = 16;
@@ -32,10 +34,35 @@ export async function dataFingerprint(data: QuestionSets | undefined): Promise<s
   return fingerprint;
 }
 
-/** Equal for the same model, questions and checker on the same kind of device. */
-export function contextKey({ model, dataFingerprint, devices, checker }: RunContext): string {
+interface RunParts extends OwnCode {
+  model: ModelIdentity & Pick<RunContext, 'devices' | 'teacher'>;
+  data?: QuestionSets;
+}
+
+function identityOf({ name, fingerprint, quantisation }: ModelIdentity): ModelIdentity {
+  return { name, fingerprint, quantisation };
+}
+
+export async function contextOf({ model, data, ...code }: RunParts): Promise<RunContext> {
+  const context: RunContext = {
+    model: identityOf(model),
+    ...(model.teacher && { teacher: identityOf(model.teacher) }),
+    dataFingerprint: await dataFingerprint(data),
+    devices: model.devices,
+  };
+  for (const kind of CODE_KINDS) if (code[kind]) context[kind] = code[kind].identity;
+  return context;
+}
+
+/** Equal for the same models, questions and code on the same kind of device. */
+export function contextKey(context: RunContext): string {
+  const { model, dataFingerprint, devices } = context;
   const parts = [model.fingerprint, dataFingerprint, devices.model, devices.objective];
-  return JSON.stringify(checker ? [...parts, checker.fingerprint] : parts);
+  // Files are named by its hash, so each of these has its place, and absent ones at the end have none.
+  const optional = [context.checker, context.loss, context.teacher].map(
+    (each) => each?.fingerprint,
+  );
+  return JSON.stringify([...parts, ...optional.slice(0, optional.findLastIndex(Boolean) + 1)]);
 }
 
 /** Short enough for a file's name. */

@@ -2,9 +2,13 @@
 // Fields may be added without a new version: a reader keeps or ignores those it does not know.
 import { z } from 'zod';
 import { InputError, messageOf } from '../common/errors.ts';
-import { type DeviceReport, type Quantisation, QUANTISATIONS } from '../model/runtime/placement.ts';
+import type { ModelIdentity } from '../model/load/load.ts';
+import { type DeviceReport, QUANTISATIONS } from '../model/runtime/placement.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import type { StepMetrics } from '../train/report/report.ts';
+import { logFromOlderFields, type OlderFields, olderFields } from './older-fields.ts';
+import type { CodeIdentities } from './own-code.ts';
+import { latestConfig, type SettingsLog } from './settings-log.ts';
 
 const FORMAT = 'sr-opsd-run';
 const VERSION = 1;
@@ -12,25 +16,16 @@ const VERSION = 1;
 export const TRAIN_ORIGIN = 'train';
 
 /** What a run's numbers depend on besides its configuration. */
-export interface RunContext {
-  /** `quantisation` is set for a model that was built from safetensors. */
-  model: { name: string; fingerprint: string; quantisation?: Quantisation };
-  /** Set when the user's own checker judged it. Its code is never stored. */
-  checker?: { name: string; fingerprint: string };
+export interface RunContext extends CodeIdentities {
+  model: ModelIdentity;
+  /** Set when a separate model taught it. */
+  teacher?: ModelIdentity;
   /** Null when the task generates the questions. */
   dataFingerprint: string | null;
   devices: DeviceReport;
 }
 
-/** Where a branch left the run that it was made from. */
-export interface Fork {
-  /** The first step that the branch took itself. */
-  step: number;
-  /** The earlier values of the settings that changed there, but for alpha and rho. */
-  before: Partial<RunConfig>;
-}
-
-export interface RunRecord extends RunContext {
+export interface RunRecord extends RunContext, SettingsLog {
   format: typeof FORMAT;
   version: typeof VERSION;
   id: string;
@@ -38,16 +33,12 @@ export interface RunRecord extends RunContext {
   startedAt: string;
   /** `train`, or the name of the study that it was run for. */
   origin: string;
-  /** Alpha and rho are those that it began with; each step's metrics hold the ones it really had. */
-  config: RunConfig;
   /** Indexed by step. */
   metrics: StepMetrics[];
   /** Spent on its steps. */
   seconds: number;
   /** Where its earlier steps ran, if it was resumed on another kind of device. */
   earlierDevices?: { untilStep: number; devices: DeviceReport }[];
-  /** In a branch, in order of step. `config` is that after the last of them. */
-  forks?: Fork[];
   /** What a run and all its branches share: the first one's id. Absent means its own. */
   family?: string;
 }
@@ -96,25 +87,32 @@ const devicesSchema = z.looseObject({
   reason: z.string(),
 });
 
+const identitySchema = z.looseObject({ name: z.string(), fingerprint: z.string() });
+const modelSchema = identitySchema.extend({ quantisation: z.enum(QUANTISATIONS).optional() });
+const settingsSchema = z.record(z.string(), z.unknown());
+const entrySchema = z.looseObject({ step: z.int().nonnegative() });
+
 const bodySchema = z.looseObject({
   id: z.string().min(1),
   startedAt: z.iso.datetime(),
   origin: z.string(),
-  config: z.record(z.string(), z.unknown()),
-  model: z.looseObject({
-    name: z.string(),
-    fingerprint: z.string(),
-    quantisation: z.enum(QUANTISATIONS).optional(),
-  }),
-  checker: z.looseObject({ name: z.string(), fingerprint: z.string() }).optional(),
+  firstConfig: settingsSchema.optional(),
+  log: z
+    .array(entrySchema.extend({ changes: settingsSchema, fork: z.literal(true).optional() }))
+    .refine(
+      (all) => all.slice(1).every(({ step }, index) => step > all[index].step),
+      'expected rising steps',
+    )
+    .default([]),
+  config: settingsSchema,
+  forks: z.array(entrySchema.extend({ before: settingsSchema })).optional(),
+  model: modelSchema,
+  teacher: modelSchema.optional(),
+  checker: identitySchema.optional(),
+  loss: identitySchema.optional(),
   dataFingerprint: z.string().nullable(),
   devices: devicesSchema,
   earlierDevices: z.array(z.object({ untilStep: z.int(), devices: devicesSchema })).optional(),
-  forks: z
-    .array(
-      z.looseObject({ step: z.int().nonnegative(), before: z.record(z.string(), z.unknown()) }),
-    )
-    .optional(),
   family: z.string().optional(),
   metrics: z
     .array(stepSchema)
@@ -137,14 +135,24 @@ export function readRecord(value: unknown, name: string): RunRecord {
     const [{ path, message }] = body.error.issues;
     throw new InputError(`${name} is damaged at ${path.join('.')}: ${message}.`);
   }
+  const { config, forks, firstConfig: first, log: logged, ...rest } = body.data;
   try {
-    const config = resolveConfig(body.data.config);
-    for (const { before } of body.data.forks ?? []) resolveConfig({ ...config, ...before });
-    return { ...body.data, format: FORMAT, version: VERSION, config };
+    const { firstConfig, log } = first
+      ? { firstConfig: first, log: logged }
+      : logFromOlderFields({ config: resolveConfig(config), forks }, rest.metrics);
+    const settings = { firstConfig: resolveConfig(firstConfig), log };
+    log.reduce((now, { changes }) => resolveConfig({ ...now, ...changes }), settings.firstConfig);
+    return { ...rest, format: FORMAT, version: VERSION, ...settings };
   } catch (error) {
     throw new InputError(`${name} has settings that cannot be used: ${messageOf(error)}`);
   }
 }
+
+/** What is written wherever a record is kept. */
+export const toStored = (record: RunRecord): RunRecord & OlderFields => ({
+  ...record,
+  ...olderFields(record),
+});
 
 export function newRunId(): string {
   // Not randomUUID, which a page served over plain HTTP lacks.
@@ -160,13 +168,16 @@ export function newRecord(origin: string, config: RunConfig, context: RunContext
     id: newRunId(),
     startedAt: new Date().toISOString(),
     origin,
-    config,
+    firstConfig: config,
+    log: [],
     ...context,
     metrics: [],
     seconds: 0,
   };
 }
 
-export function isFinished({ metrics }: RunRecord): boolean {
-  return metrics.at(-1)?.update === 'final';
+/** Not once it has been lengthened, even if it has taken no step since. */
+export function isFinished(record: RunRecord): boolean {
+  const last = record.metrics.at(-1);
+  return last?.update === 'final' && last.step >= latestConfig(record).steps;
 }

@@ -8,7 +8,7 @@ import { InputError, messageOf } from '../common/errors.ts';
 import { questionSetsSchema } from '../tasks/question-schema.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import { decodeCheckpoint } from '../train/checkpoint.ts';
-import { readRecord } from './record.ts';
+import { readRecord, toStored } from './record.ts';
 import { type EarlierCheckpoint, nextStep, type SavedRun } from './saved-run.ts';
 
 export const RUN_FILE_EXTENSION = '.sropsd';
@@ -42,7 +42,7 @@ function jsonIn(bytes?: Uint8Array): unknown {
 
 export async function writeRunFile(run: SavedRun): Promise<Uint8Array<ArrayBuffer>> {
   const entries: Record<string, Uint8Array> = {
-    [ENTRIES.record]: jsonBytes(run.record),
+    [ENTRIES.record]: jsonBytes(toStored(run.record)),
     ...(run.checkpoint && { [ENTRIES.checkpoint]: run.checkpoint }),
     ...(run.data && { [ENTRIES.data]: jsonBytes(run.data) }),
   };

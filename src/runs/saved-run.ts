@@ -2,9 +2,12 @@
 import { InputError } from '../common/errors.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
-import { alphaSetting, type StepMetrics } from '../train/report/report.ts';
-import { contextKey } from './identity.ts';
-import type { RunContext, RunRecord } from './record.ts';
+import type { StepMetrics } from '../train/report/report.ts';
+import type { RunRecord } from './record.ts';
+import { configAt } from './settings-log.ts';
+
+/** A saved run is given these again to say where its models are now. */
+export const MODEL_KEYS = ['model', 'teacherModel'] as const;
 
 export interface EarlierCheckpoint {
   /** It holds the student that was scored at this step. */
@@ -44,38 +47,14 @@ export function runtimeAfter(
   return runtime === 'auto' && record && record.devices.model !== 'native' ? 'wasm' : runtime;
 }
 
-/** A run's `config` without the changes of the forks after `step`. At -1, it is how the run began. */
-export function beforeLaterForks({ config, forks = [] }: RunRecord, step: number): RunConfig {
-  const later = forks.filter((fork) => fork.step > step);
-  return later.reduceRight((after, { before }) => ({ ...after, ...before }), config);
-}
-
-/** The settings with which a run took this step, and the weights that it had, with `changes`. */
-export function configAt(
+/** The settings with which a run goes on from `step`, on the weights that it had, with `changes`. */
+export function resumedConfig(
   record: RunRecord,
-  step: number,
   changes: Partial<RunConfig> = {},
+  step = Infinity,
 ): RunConfig {
-  const { config, metrics, model } = record;
-  const taken = metrics[Math.min(step, metrics.length - 1)];
-  return resolveConfig({
-    ...beforeLaterForks(record, step),
-    ...(taken && { alpha: alphaSetting(taken), rho: taken.rho }),
-    quantise: model.quantisation ?? config.quantise,
-    ...changes,
-  });
-}
-
-/** The settings with which a run goes on: those of its last step. */
-export function resumedConfig(record: RunRecord, changes?: Partial<RunConfig>): RunConfig {
-  return configAt(record, Infinity, changes);
-}
-
-/** The record of a run that goes on in `context`. It remembers where the earlier steps ran. */
-export function resumedRecord(record: RunRecord, context: RunContext): RunRecord {
-  // A checker may have been mended since, which moves no device.
-  if (contextKey({ ...record, checker: context.checker }) === contextKey(context))
-    return { ...record, ...context };
-  const before = { untilStep: nextStep(record.metrics), devices: record.devices };
-  return { ...record, ...context, earlierDevices: [...(record.earlierDevices ?? []), before] };
+  const config = configAt(record, step);
+  const quantise = record.model.quantisation ?? config.quantise;
+  const teacherQuantise = record.teacher?.quantisation ?? config.teacherQuantise;
+  return resolveConfig({ ...config, quantise, teacherQuantise, ...changes });
 }

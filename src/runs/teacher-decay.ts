@@ -1,10 +1,9 @@
 // Notices that the teacher is getting worse, which comes before the student's fall.
 import { type Point, pointsOf } from '../experiments/curves.ts';
-import type { RunConfig } from '../settings/config.ts';
+import type { BranchSettings } from '../settings/config.ts';
 import { TEACHER_SAMPLES } from '../train/evaluate.ts';
-import type { StepMetrics } from '../train/report/report.ts';
-import type { BranchSettings } from './branch.ts';
-import type { Fork } from './record.ts';
+import type { RunRecord } from './record.ts';
+import { forksOf, latestConfig } from './settings-log.ts';
 
 /** A fall counts when it is at least this, and this many standard errors. */
 const LEAST_FALL = 0.05;
@@ -25,13 +24,10 @@ export const WHY_TEACHERS_DECAY =
  * Null while the teacher holds up, and for one that cannot decay or is meant to be wrong. A branch
  * answers only for what has happened since its fork.
  */
-export function teacherDecay(
-  metrics: StepMetrics[],
-  config: RunConfig,
-  forks: Fork[] = [],
-): TeacherDecay | null {
+export function teacherDecay(record: RunRecord): TeacherDecay | null {
+  const config = latestConfig(record);
   if (config.teacherRate === 0 || config.feedback === 'shuffled') return null;
-  const points = pointsOf(metrics.slice(forks.at(-1)?.step), 'teacherAccuracy');
+  const points = pointsOf(record.metrics.slice(forksOf(record).at(-1)?.step), 'teacherAccuracy');
   if (points.length === 0) return null;
   const peak = points.reduce((high, point) => (point.value >= high.value ? point : high));
   const latest = points[points.length - 1];

@@ -59,9 +59,8 @@ export class RunHost implements RunService {
       const { config, data, checkpoint } = request;
       const trainer = new Trainer(model, config, questionsFor(config, data), checkpoint);
       this.runs.set(run, { trainer, model, data, onProgress });
-      const { name: modelName, fingerprint: modelFingerprint, quantisation, devices } = model;
       const teacher = model.teacher && identityOf(model.teacher);
-      return { run, modelName, modelFingerprint, quantisation, teacher, devices };
+      return { run, ...identityOf(model), teacher, devices: model.devices };
     });
   }
 

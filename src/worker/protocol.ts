@@ -6,7 +6,7 @@ import type { RemoteAddress } from '../hub/address.ts';
 import type { LoadProgress } from '../hub/teacher.ts';
 import type { Footprint } from '../model/footprint.ts';
 import type { LanguageModel, ModelIdentity } from '../model/load/load.ts';
-import type { DeviceReport, Quantisation } from '../model/runtime/placement.ts';
+import type { DeviceReport } from '../model/runtime/placement.ts';
 import type { LiveSettings, RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { PromptRequest, SideBySide } from '../train/inspect/try-prompt.ts';
@@ -52,13 +52,8 @@ export interface LoadState {
   chosen?: ChosenExport;
 }
 
-export interface RunStarted {
+export interface RunStarted extends ModelIdentity {
   run: RunId;
-  modelName: string;
-  /** A hash of the model's content. */
-  modelFingerprint: string;
-  /** Set when the model was built from safetensors. */
-  quantisation?: Quantisation;
   /** Set when the run has a separate teacher. */
   teacher?: ModelIdentity;
   devices: DeviceReport;

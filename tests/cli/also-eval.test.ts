@@ -24,7 +24,7 @@ test('sets need no --data, change no training, and outlast their files', async (
   await jsonFrom('train', ...SMALL, '--steps=1', ...sets, '--out', run);
   const { data, record } = await readRunFile(readFileSync(join(run, 'run.sropsd')), 'run');
   expect(data).toMatchObject({ questions: [], evals: { one: { length: 1 }, três: { length: 3 } } });
-  expect(record.config.alsoEval).toBe(`one=${files[0]}\ntrês=${files[1]}`);
+  expect(record.firstConfig.alsoEval).toBe(`one=${files[0]}\ntrês=${files[1]}`);
 
   for (const file of files) writeFileSync(file, '');
   const { evals, ...last } = (await jsonFrom('train', '--resume', run, '--steps=2', '--json')).at(

@@ -63,6 +63,45 @@ test('a reopened run branches bit for bit, with changes too, and exports an earl
   expect(await legend.getByRole('listitem').count()).toBe(3);
 });
 
+test('a branch and a lengthened run that stop in their first step keep their settings', async () => {
+  const small = 'questions-per-step=2&feedback=solution&eval-questions=2&eval-samples=2';
+  const page = await open(`#/train?v=1&steps=4&eval-every=2&${small}`);
+  await trainToEnd(page);
+  /** The next step never reaches the worker, and the tab is then closed and opened again. */
+  async function stopInNextStep(button) {
+    await page.evaluate(`{
+      const post = MessagePort.prototype.postMessage, send = Worker.prototype.postMessage;
+      const unless = (call) => function (message, ...rest) {
+        if (message?.path?.at(-1) === 'step') globalThis.isHeld = true;
+        else call.call(this, message, ...rest);
+      };
+      MessagePort.prototype.postMessage = unless(post);
+      Worker.prototype.postMessage = unless(send);
+    }`);
+    await press(page, button);
+    await page.waitForFunction('globalThis.isHeld');
+    await page.evaluate(() => document.dispatchEvent(new Event('visibilitychange')));
+    // A read waits for the write before it.
+    await page.getByRole('link', { name: 'Compare' }).click();
+    await page.getByRole('cell', { name: /^\d of \d$/ }).waitFor();
+    await page.goto(page.url().replace(/#.*/, '#/train'));
+    await page.reload();
+    await press(page, 'Resume');
+    await waitForStatus(page, 'Finished');
+    return (await savedRun(page)).record.metrics.map(({ alpha, rho }) => `${alpha} ${rho}`);
+  }
+
+  await page.getByRole('combobox', { name: 'From step' }).selectOption('2');
+  await type(page, 'Branch’s alpha', '0.3');
+  await type(page, 'Branch’s rho', '0.5');
+  const branched = ['0.9 0.95', '0.9 0.95', '0.3 0.5', '0.3 0.5'];
+  expect(await stopInNextStep('Train the branch')).toEqual([...branched, '0.3 0.5']);
+
+  await type(page, 'Alpha', '0.6');
+  await type(page, 'Steps', '5');
+  expect(await stopInNextStep('Train')).toEqual([...branched, '0.6 0.5', '0.6 0.5']);
+});
+
 test('a decaying teacher is warned of, and one click branches with the gate', async () => {
   const page = await open(
     '#/train?v=1&steps=20&eval-every=5&eval-samples=2&feedback=solution&alpha=1&teacher-rate=1&learning-rate=0.006',
@@ -71,8 +110,8 @@ test('a decaying teacher is warned of, and one click branches with the gate', as
   const warning = page.getByRole('note').filter({ hasText: 'The teacher is getting worse.' });
   const [, best] = /Branch from step (\d+)/.exec(await warning.innerText());
   await trainBranch(page, `Branch from step ${best} with a gated teacher`);
-  const { config, forks } = (await savedRun(page)).record;
-  expect(config.teacherUpdate).toBe('gated');
-  expect(forks.map(({ step }) => step)).toEqual([Number(best)]);
+  expect((await savedRun(page)).record.log).toMatchObject([
+    { step: Number(best), changes: { teacherUpdate: 'gated' }, fork: true },
+  ]);
   await page.getByRole('figure', { name: 'When the teacher moved' }).waitFor();
 });

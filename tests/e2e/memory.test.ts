@@ -1,6 +1,7 @@
 // Running out of memory on the page, and the screen's wake lock around it.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { toStored } from '../../src/runs/record.ts';
 import { readRunFile } from '../../src/runs/run-file.ts';
 import { BUNDLED_FOLDER, GRAPH, readFolder } from '../hub/mock-hub.ts';
 import { scratchFolder } from '../hub/scratch.ts';
@@ -60,7 +61,7 @@ async function failAfterAStep(page) {
 
 const memoryFold = (page) => page.locator('summary', { hasText: 'Memory' });
 const savedRecord = async (page) =>
-  (await readRunFile(readFileSync(await download(page, 'Download the run')), '')).record;
+  toStored((await readRunFile(readFileSync(await download(page, 'Download the run')), '')).record);
 
 test('a step that runs out of memory goes on with half the pass, and loses nothing', async () => {
   const page = await open(LINK);

@@ -107,7 +107,7 @@ test('the time left counts evaluated and plain steps apart', () => {
   const [evaluated, plain] = metricsOf(2, (step) => (step === 0 ? { avgAtK: 0.5 } : {}));
   const pace = new Pace();
   const after = (steps: number, jobs = 1) =>
-    pace.secondsLeft(runs, [{ config: runs[0], metrics: metricsOf(steps) }], jobs);
+    pace.secondsLeft(runs, [{ firstConfig: runs[0], metrics: metricsOf(steps) }], jobs);
   pace.add(evaluated, 100);
   expect(after(1)).toBeNull();
   pace.add(plain, 1);

@@ -2,7 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/common/errors.ts';
 import { dataFingerprint, runKey } from '../../src/runs/identity.ts';
-import { isFinished, readRecord } from '../../src/runs/record.ts';
+import { isFinished, readRecord, toStored } from '../../src/runs/record.ts';
+import { resumedConfig } from '../../src/runs/saved-run.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { metricsOf } from '../support/metrics.ts';
 import { CONTEXT, recordOf } from './records.ts';
@@ -11,7 +12,7 @@ import version1 from './version-1.json';
 
 test('a run of version 1 opens with all that it held', () => {
   const record = readRecord(version1, 'it');
-  expect(record).toMatchObject(version1);
+  expect(toStored(record)).toMatchObject(version1);
   expect(isFinished(record)).toBe(true);
   expect(record.metrics.map(({ rho }) => rho)).toEqual([0.95, 0.95, 0.5, 0.5]);
 });
@@ -19,15 +20,20 @@ test('a run of version 1 opens with all that it held', () => {
 test('a setting that the record lacks gets its default, and unknown fields survive', () => {
   const older = { ...version1, config: { alpha: 0.7 }, checkpoint: { step: 3 } };
   expect(readRecord(older, 'it')).toMatchObject({
-    config: resolveConfig({ alpha: 0.7 }),
+    firstConfig: resolveConfig({ alpha: 0.7 }),
     checkpoint: { step: 3 },
   });
 });
 
+test('a run without a log goes on with adaptive alpha’s limit, and not with its last value', () => {
+  const metrics = metricsOf(3, () => ({ alpha: 0.2, alphaLimit: 0.7 }));
+  expect(resumedConfig(readRecord({ ...version1, metrics }, 'it')).alpha).toBe(0.7);
+});
+
 test('a run that diverged opens, from IndexedDB and from JSON', () => {
   const record = recordOf({}, { metrics: metricsOf(1, () => ({ loss: Infinity, entropy: NaN })) });
-  expect(readRecord(structuredClone(record), 'it')).toEqual(record);
-  const { metrics } = readRecord(JSON.parse(JSON.stringify(record)), 'it');
+  expect(readRecord(structuredClone(toStored(record)), 'it')).toEqual(record);
+  const { metrics } = readRecord(JSON.parse(JSON.stringify(toStored(record))), 'it');
   expect(metrics).toMatchObject([{ loss: null, entropy: NaN }]);
 });
 
@@ -47,7 +53,7 @@ test.each([
 });
 
 test('whatever replaces a field, the record opens or is refused in words', () => {
-  const field = fc.constantFrom(...Object.keys(version1));
+  const field = fc.constantFrom(...Object.keys(version1), 'firstConfig', 'log', 'forks');
   const property = fc.property(field, fc.anything(), (key, value) => {
     try {
       readRecord({ ...version1, [key]: value }, 'it');
@@ -60,7 +66,12 @@ test('whatever replaces a field, the record opens or is refused in words', () =>
 
 test('a run’s key follows its settings, its model and its questions', async () => {
   const [a, b] = ['a', 'b'].map((prompt) => ({ kind: 'sort', prompt, answer: '1' }));
-  const sets = [{ questions: [a, b] }, { questions: [b, a] }, { heldOut: [a], questions: [b] }];
+  const sets = [
+    { questions: [a, b] },
+    { questions: [b, a] },
+    { heldOut: [a], questions: [b] },
+    ...['x', 'y'].map((name) => ({ questions: [a], evals: { [name]: [b] } })),
+  ];
   const config = resolveConfig();
   const keys = [
     runKey(config, CONTEXT),
@@ -70,13 +81,13 @@ test('a run’s key follows its settings, its model and its questions', async ()
       runKey(config, { ...CONTEXT, dataFingerprint }),
     ),
   ];
-  expect(new Set(keys).size).toBe(6);
+  expect(new Set(keys).size).toBe(8);
   const reordered = Object.fromEntries(Object.entries(config).reverse());
   expect(runKey(reordered, CONTEXT)).toBe(keys[0]);
 });
 
 test('a study’s folder of version 1 still has its runs under the names that it gave them', () => {
   const record = readRecord(version1, 'it');
-  expect(runKey(record.config, record)).toBe('c6ab9bb52babe930');
-  expect(runKey({ ...record.config, match: 'exact' }, record)).not.toBe('c6ab9bb52babe930');
+  expect(runKey(record.firstConfig, record)).toBe('c6ab9bb52babe930');
+  expect(runKey({ ...record.firstConfig, match: 'exact' }, record)).not.toBe('c6ab9bb52babe930');
 });

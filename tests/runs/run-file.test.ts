@@ -4,6 +4,7 @@ import { strToU8, unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { InputError } from '../../src/common/errors.ts';
 import { dataFingerprint } from '../../src/runs/identity.ts';
+import { toStored } from '../../src/runs/record.ts';
 import { readRunFile, writeRunFile } from '../../src/runs/run-file.ts';
 import { resumedConfig } from '../../src/runs/saved-run.ts';
 import { questionsFor } from '../../src/train/batch/question-source.ts';
@@ -60,7 +61,7 @@ test('earlier checkpoints are read back, and one that is lost or misnamed is ref
 
 test('a bare record opens, with no checkpoint', async () => {
   const { record } = small;
-  expect(await readRunFile(strToU8(JSON.stringify(record)), 'it')).toEqual({ record });
+  expect(await readRunFile(strToU8(JSON.stringify(toStored(record))), 'it')).toEqual({ record });
 });
 
 const manifest = (version) => strToU8(JSON.stringify({ format: 'sr-opsd-run-file', version }));

@@ -1,14 +1,12 @@
 import { expect, test } from 'vitest';
 import { teacherDecay } from '../../src/runs/teacher-decay.ts';
-import { resolveConfig } from '../../src/settings/config.ts';
 import { metricsOf } from '../support/metrics.ts';
+import { recordOf } from './records.ts';
 
-const decayOf = (accuracies, settings = {}, forks?) =>
-  teacherDecay(
-    metricsOf(accuracies.length, (step) => ({ teacherAccuracy: accuracies[step] })),
-    resolveConfig(settings),
-    forks,
-  );
+function decayOf(accuracies, settings = {}, log = []) {
+  const metrics = metricsOf(accuracies.length, (step) => ({ teacherAccuracy: accuracies[step] }));
+  return teacherDecay(recordOf(settings, { metrics, log }));
+}
 
 test('a fall of the teacher is told from its peak, with the gate as the remedy', () => {
   expect(decayOf([0.98, 1, null, 0.9])).toEqual({
@@ -31,7 +29,7 @@ test.each([
 });
 
 test('a branch is not blamed for a fall before its fork', () => {
-  const forks = [{ step: 1, before: {} }];
+  const forks = [{ step: 1, changes: {}, fork: true }];
   expect(decayOf([1, 0.8, 0.8], {}, forks)).toBeNull();
   expect(decayOf([1, 0.8, 0.5], {}, forks).peak.step).toBe(1);
 });

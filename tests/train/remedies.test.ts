@@ -1,7 +1,6 @@
 // The corners of the options beyond the paper that do not depend on the back end.
 import { expect, test } from 'vitest';
 import { mean } from '../../src/common/lists.ts';
-import { resumedConfig } from '../../src/runs/saved-run.ts';
 import { toCsv } from '../../src/runs/tables/metrics-csv.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { right, wrong } from '../../src/tasks/verdict.ts';
@@ -110,11 +109,6 @@ test.each([
   [{ feedbackNoise: 0.1, questionsPerStep: 1 }, /at least 2 for feedback noise/],
   [{ distillationWeight: 0.5, rolloutsPerQuestion: 1, feedback: 'solution' }, /blends in GRPO/],
 ])('%o is refused', (settings, message) => expect(() => resolveConfig(settings)).toThrow(message));
-
-test('a saved run goes on with adaptive alpha’s limit, and not with its last value', () => {
-  const metrics = metricsOf(3, () => ({ alpha: 0.2, alphaLimit: 0.7 }));
-  expect(resumedConfig(recordOf({ alphaSchedule: 'adaptive' }, { metrics })).alpha).toBe(0.7);
-});
 
 test('a checkpoint whose trust is out of range is damaged', () => {
   const vectors = Array(4).fill(new Float32Array(1));

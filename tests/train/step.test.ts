@@ -3,7 +3,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { notJudgedWarning } from '../../src/cli/output/train-output.ts';
 import { mean } from '../../src/common/lists.ts';
 import { DIVERGENCES } from '../../src/objective/settings.ts';
-import { readRecord } from '../../src/runs/record.ts';
+import { readRecord, toStored } from '../../src/runs/record.ts';
 import { METHOD_NAMES } from '../../src/settings/methods.ts';
 import { notJudged, right, wrong } from '../../src/tasks/verdict.ts';
 import { recordOf } from '../runs/records.ts';
@@ -104,7 +104,7 @@ describe('a rollout that is not judged', () => {
     const trainer = bundled.trainer({}, undefined, undefined, () => notJudged(null, 'why.'));
     const { metrics } = await trainer.step();
     expect(metrics).toMatchObject({ update: 'no-feedback', avgAtK: NaN, teacherAccuracy: null });
-    const stored = JSON.parse(JSON.stringify({ ...recordOf(), metrics: [metrics] }));
+    const stored = JSON.parse(JSON.stringify({ ...toStored(recordOf()), metrics: [metrics] }));
     expect(readRecord(stored, 'run').metrics[0]).toMatchObject({ avgAtK: NaN, notJudged: 6 });
   });
 });

@@ -1,9 +1,11 @@
 import { Command, Option } from 'commander';
 import { basename, dirname } from 'node:path';
 import { InputError } from '../../common/errors.ts';
+import { openModel } from '../../node/open-model.ts';
+import { runtimeAfter } from '../../runs/saved-run.ts';
 import { toCsv } from '../../runs/tables/metrics-csv.ts';
 import { trlFiles } from '../../trl/folder.ts';
-import { resumedTrainer } from '../input/open-trainer.ts';
+import { readToGoOn, trainerFor } from '../input/open-trainer.ts';
 import { givenSettings, settingOption } from '../input/run-options.ts';
 import { prepareEmptyFolder, writeFiles } from '../output/output-folder.ts';
 import { readRun, runFileAt } from '../output/run-store.ts';
@@ -16,22 +18,28 @@ interface Flags {
   csv?: string;
   at?: string;
   model?: string;
+  teacherModel?: string;
   runtime?: string;
 }
 
 async function exportAdapters(file: string, flags: Flags): Promise<void> {
   const { trl, peft, onnx } = flags;
-  const run = await resumedTrainer(file, givenSettings(flags), 'not needed', flags.at);
+  const { saved, config } = await readToGoOn(file, givenSettings(flags), flags.at);
+  const { record, data, checkpoint } = saved;
+  // Nothing that is exported holds the teacher's weights.
+  const settings = { ...config, teacherModel: '', runtime: runtimeAfter(record, config) };
+  const model = await openModel(settings);
+  const trainer = trainerFor({ config, model, data }, checkpoint);
   try {
-    if (flags.at === 'best') console.error(`The best step is ${run.trainer.position.step}.`);
-    if (peft !== undefined) writeFiles(peft, await run.trainer.peftFiles());
-    if (onnx !== undefined) await writeOnnx(onnx, run.trainer);
+    if (flags.at === 'best') console.error(`The best step is ${trainer.position.step}.`);
+    if (peft !== undefined) writeFiles(peft, await trainer.peftFiles());
+    if (onnx !== undefined) await writeOnnx(onnx, trainer);
     if (trl === undefined) return;
-    writeFiles(trl, await trlFiles({ ...run, checker: run.record.checker }));
+    writeFiles(trl, await trlFiles({ ...record, trainer, model, data }));
     console.error(`Wrote ${trl}. Its README.md says how to go on.`);
   } finally {
-    run.trainer.release();
-    await run.model.release();
+    trainer.release();
+    await model.release();
   }
 }
 
@@ -63,6 +71,7 @@ export function exportCommand(): Command {
     .option('--csv <file>', 'write its metrics')
     .option('--at <step>', 'export an earlier step: its number, or best')
     .option('--model <model>', 'where its model is now, if it has moved')
+    .option('--teacher-model <model>', 'where its separate teacher is now, if it has moved')
     .addOption(settingOption('runtime'))
     .action(exportRun);
 }

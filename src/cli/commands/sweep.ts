@@ -24,7 +24,7 @@ import { addStudyOptions, runStudies, type StudyFlags } from '../run-studies.ts'
 
 const ALPHA_AND_RHO = ['alpha', 'rho'] as const;
 
-function printRun({ config, metrics }: RunRecord, axes: Axis[]): void {
+function printRun({ firstConfig: config, metrics }: RunRecord, axes: Axis[]): void {
   const { alpha, rho, seed } = config;
   const overRun = {
     meanAvgAtK: MEASURES.meanAvgAtK.of(metrics),

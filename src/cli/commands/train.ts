@@ -1,16 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { Command, Option } from 'commander';
 import { InputError } from '../../common/errors.ts';
-import { BRANCH_KEYS } from '../../runs/branch.ts';
-import { keepEarlier } from '../../runs/earlier-checkpoints.ts';
-import { nextStep } from '../../runs/saved-run.ts';
-import { flagName } from '../../settings/config.ts';
-import { isEvaluated } from '../../train/report/progress.ts';
+import { CODE_KINDS } from '../../runs/own-code.ts';
+import { MODEL_KEYS, nextStep } from '../../runs/saved-run.ts';
+import { BRANCH_KEYS, flagName, LIVE_KEYS, type SettingKey } from '../../settings/config.ts';
 import { addRunOptions, type RunFlags } from '../input/open-run.ts';
 import { newTrainer, type OpenTrainer, resumedTrainer } from '../input/open-trainer.ts';
-import { givenSettings } from '../input/run-options.ts';
 import { prepareEmptyFolder, prepareFolder, writeFiles } from '../output/output-folder.ts';
-import { runFileAt, RunStore } from '../output/run-store.ts';
+import { DiskStore, runFileAt } from '../output/run-store.ts';
 import {
   decayWarning,
   notJudgedWarning,
@@ -30,35 +27,31 @@ type Flags = RunFlags & {
   at?: string;
 };
 
-/** Any other would make it another run. */
-const WITH_RESUME = 'resume out json peft onnx steps alpha rho model backend runtime checker'.split(
-  ' ',
-);
-const WITH_BRANCH = [...WITH_RESUME, 'branch', 'at', ...BRANCH_KEYS];
+/** These say what to do with a run, and not what it is. */
+const OWN_FLAGS = ['resume', 'branch', 'at', 'out', 'json', 'peft', 'onnx'];
+const DEVICE_KEYS = ['backend', 'runtime'] as const;
 /** As shells report an end by each signal. */
 const STOP_CODES = { SIGINT: 130, SIGTERM: 143 };
 
 function refuseChanges({ resume, branch, at }: Flags, command: Command): void {
   if (at !== undefined && branch === undefined) throw new InputError('--at needs --branch.');
   if ((resume ?? branch) === undefined) return;
-  const allowed = branch === undefined ? WITH_RESUME : WITH_BRANCH;
+  const keys = [...(branch === undefined ? LIVE_KEYS : BRANCH_KEYS), ...DEVICE_KEYS];
+  const allowed = [...OWN_FLAGS, ...CODE_KINDS, ...MODEL_KEYS, ...keys];
   const stray = command.options.find((option) => {
     const name = option.attributeName();
     return command.getOptionValueSource(name) === 'cli' && !allowed.includes(name);
   });
   if (!stray) return;
-  const others = '--backend, --runtime and the place of --model can.';
-  if (branch !== undefined) {
-    const flags = BRANCH_KEYS.map((key) => `--${flagName(key)}`).join(', ');
-    throw new InputError(`${stray.long} cannot change in a branch. Only ${flags}, ${others}`);
-  }
-  const hint = WITH_BRANCH.includes(stray.attributeName()) ? ' Use --branch to change it.' : '';
+  const spelt = (key: SettingKey): string => `--${flagName(key)}`;
+  const when = branch === undefined ? 'when a run is resumed' : 'in a branch';
+  const isForBranch = BRANCH_KEYS.some((key) => key === stray.attributeName());
   throw new InputError(
-    `${stray.long} cannot change when a run is resumed. Only --steps, --alpha, --rho, ${others}${hint}`,
+    `${stray.long} cannot change ${when}. Only ${keys.map(spelt).join(', ')} and the place of ${MODEL_KEYS.map(spelt).join(' or ')} can.${isForBranch ? ' Use --branch to change it.' : ''}`,
   );
 }
 
-async function open(flags: Flags, command: Command): Promise<[OpenTrainer, RunStore?]> {
+async function open(flags: Flags, command: Command): Promise<[OpenTrainer, DiskStore?]> {
   const { resume, branch, at = 'best', out, peft, onnx } = flags;
   refuseChanges(flags, command);
   if (peft !== undefined) prepareFolder(peft);
@@ -67,11 +60,11 @@ async function open(flags: Flags, command: Command): Promise<[OpenTrainer, RunSt
   const from = given === undefined ? undefined : runFileAt(given);
   const isInPlace =
     from && !branch && (out === undefined || resolve(out) === resolve(dirname(from)));
-  let store: RunStore | undefined;
-  if (isInPlace) store = new RunStore(from);
-  else if (out !== undefined) store = RunStore.inNewFolder(out);
-  if (!from) return [await newTrainer(flags), store];
-  const run = await resumedTrainer(from, givenSettings(flags), flags, branch && at);
+  let store: DiskStore | undefined;
+  if (isInPlace) store = new DiskStore(from);
+  else if (out !== undefined) store = DiskStore.inNewFolder(out);
+  if (!from) return [await newTrainer(flags, store), store];
+  const run = await resumedTrainer(from, flags, branch && at, store);
   if (branch) console.error(`Branching from step ${run.trainer.position.step}.`);
   return [run, store];
 }
@@ -88,54 +81,49 @@ function stopSignal(): AbortSignal {
   return stop.signal;
 }
 
+/** `file` is where the run is kept, if it is. */
 async function takeSteps(
-  run: OpenTrainer,
-  store: RunStore | undefined,
+  { trainer, recorder }: OpenTrainer,
+  file: string | undefined,
   json = false,
 ): Promise<void> {
-  const { trainer, record } = run;
-  const save = async (when: 'now' | 'if due'): Promise<void> =>
-    store?.keep(run, () => trainer.checkpoint(), when);
-  const signal = store && stopSignal();
-  const display = new TrainDisplay(record, json);
+  const signal = file === undefined ? undefined : stopSignal();
+  const display = new TrainDisplay(trainer.position.config, json);
   let hasWarned = false;
-  while (!trainer.finished) {
-    const began = performance.now();
-    const { step, config } = trainer.position;
-    const before = store && isEvaluated(step, config) ? await trainer.checkpoint() : undefined;
-    const report = await trainer
-      .step(signal, { onProgress: display.beginStep() })
-      .catch(async (error: unknown) => {
-        display.clear();
-        // A step that fails changes nothing, so all before it can be kept.
-        if (record.metrics.length > 0) await save('now');
-        if (!signal?.aborted) throw error;
-      });
-    if (!report) return;
-    const { metrics } = report;
-    record.seconds += (performance.now() - began) / 1000;
-    // The last step of a finished run only measured, and is replaced.
-    record.metrics[metrics.step] = metrics;
-    run.earlier = keepEarlier(run.earlier, record.metrics, before);
-    await save('if due');
+  try {
+    while (!trainer.finished) {
+      await recorder.beginStep();
+      const began = performance.now();
+      const report = await trainer.step(signal, { onProgress: display.beginStep() });
+      const { metrics } = report;
+      const checkpoint = file === undefined ? undefined : await trainer.checkpoint();
+      await recorder.endStep(metrics, (performance.now() - began) / 1000, checkpoint);
+      const { record } = recorder.run;
+      display.clear();
+      const decay: string | undefined = hasWarned ? undefined : decayWarning(record, file);
+      hasWarned ||= decay !== undefined;
+      for (const warning of [notJudgedWarning(report), warningFor(metrics), decay])
+        if (warning) console.error(warning);
+      if (json) console.log(JSON.stringify(metrics));
+      display.endStep(record.metrics);
+    }
+  } catch (error) {
+    if (!signal?.aborted) throw error;
+  } finally {
     display.clear();
-    const decay: string | undefined = hasWarned ? undefined : decayWarning(record, store?.file);
-    hasWarned ||= decay !== undefined;
-    for (const warning of [notJudgedWarning(report), warningFor(metrics), decay])
-      if (warning) console.error(warning);
-    if (json) console.log(JSON.stringify(metrics));
-    display.endStep();
+    // A step that fails changes nothing, so all before it are kept.
+    await recorder.close();
   }
-  display.clear();
 }
 
 async function train(flags: Flags, command: Command): Promise<void> {
   const [run, store] = await open(flags, command);
-  const { trainer, model, record } = run;
+  const { trainer, model, recorder } = run;
   try {
     // A model whose nodes have no module names is refused now, and not after its training.
     if (flags.peft) await trainer.peftFiles();
-    await takeSteps(run, store, flags.json);
+    await takeSteps(run, store?.file, flags.json);
+    const { record } = recorder.run;
     if (!trainer.finished) {
       const kept = record.metrics.length > 0 ? ` Go on with: train --resume ${store?.file}` : '';
       return console.error(`Stopped before step ${nextStep(record.metrics)}.${kept}`);

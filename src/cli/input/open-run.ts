@@ -114,7 +114,7 @@ export async function openRun(flags: RunFlags, earlier: RunRecord[] = []): Promi
   const evals = await openEvals(config.alsoEval, flags);
   const sets = evals ? { questions: [], ...data?.sets, evals } : data?.sets;
   for (const warning of overlapWarnings(config, sets)) console.error(`Warning: ${warning}`);
-  const like = earlier.find((record) => record.config.model === config.model);
+  const like = earlier.find((record) => record.firstConfig.model === config.model);
   const model = await openModel({ ...config, runtime: runtimeAfter(like, config) });
   const run = { config, given, model, checker, data: sets };
   for (const note of [adviceOn(run, flags), idleThinking(run), teacherWarning(config)])

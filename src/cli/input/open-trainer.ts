@@ -1,80 +1,52 @@
-// A trainer and its record, either new or where a saved run left off.
+// A trainer and its recorder, either new or where a saved run left off.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../../common/errors.ts';
-import type { LanguageModel } from '../../model/load/load.ts';
 import { openModel } from '../../node/open-model.ts';
 import { branchFrom } from '../../runs/branch.ts';
 import { bestStep, keptSteps } from '../../runs/earlier-checkpoints.ts';
-import { dataFingerprint } from '../../runs/identity.ts';
-import { newRecord, type RunContext, type RunRecord, TRAIN_ORIGIN } from '../../runs/record.ts';
+import { contextOf } from '../../runs/identity.ts';
+import { checkCodeToResume } from '../../runs/own-code.ts';
+import { newRecord, TRAIN_ORIGIN } from '../../runs/record.ts';
+import { Recorder, type RunStore } from '../../runs/recorder.ts';
 import {
   checkpointOf,
+  MODEL_KEYS,
   nextStep,
   resumedConfig,
-  resumedRecord,
   runtimeAfter,
   type SavedRun,
 } from '../../runs/saved-run.ts';
 import type { RunConfig } from '../../settings/config.ts';
+import { separateTeacher } from '../../settings/methods.ts';
 import { questionsFor } from '../../train/batch/question-source.ts';
 import { Trainer } from '../../train/trainer.ts';
 import { readRun } from '../output/run-store.ts';
 import { openChecker, type OpenRun, openRun, type RunFlags } from './open-run.ts';
-import { warnOfUnused } from './run-options.ts';
+import { givenSettings, warnOfUnused } from './run-options.ts';
 
-export interface OpenTrainer extends Omit<SavedRun, 'checkpoint'> {
+export interface OpenTrainer extends Pick<OpenRun, 'model'> {
   trainer: Trainer;
-  model: LanguageModel;
-}
-
-export async function contextOf(
-  run: Pick<OpenRun, 'model' | 'data' | 'checker'>,
-): Promise<RunContext> {
-  const { name, fingerprint, quantisation, devices } = run.model;
-  return {
-    model: { name, fingerprint, quantisation },
-    ...(run.checker && { checker: run.checker.identity }),
-    dataFingerprint: await dataFingerprint(run.data),
-    devices,
-  };
+  recorder: Recorder;
 }
 
 /** So that the run can be resumed from any folder. */
-function withWholePath(config: RunConfig): RunConfig {
-  const isPath = config.model !== 'bundled' && existsSync(config.model);
-  return isPath ? { ...config, model: resolve(config.model) } : config;
+function withWholePaths(config: RunConfig): RunConfig {
+  const paths = MODEL_KEYS.filter((key) => config[key] !== 'bundled' && existsSync(config[key]));
+  return { ...config, ...Object.fromEntries(paths.map((key) => [key, resolve(config[key])])) };
 }
 
-export async function newTrainer(flags: RunFlags): Promise<OpenTrainer> {
+export function trainerFor(run: Omit<OpenRun, 'given'>, checkpoint?: Uint8Array): Trainer {
+  const { model, config, data, checker } = run;
+  return new Trainer(model, config, questionsFor(config, data), checkpoint, checker?.check);
+}
+
+export async function newTrainer(flags: RunFlags, store?: RunStore): Promise<OpenTrainer> {
   const run = await openRun(flags);
-  const { config, model, data, checker } = run;
+  const { config, model, data } = run;
   warnOfUnused(flags, config);
-  const record = newRecord(TRAIN_ORIGIN, withWholePath(config), await contextOf(run));
-  const trainer = new Trainer(model, config, questionsFor(config, data), undefined, checker?.check);
-  return { trainer, model, record, data };
-}
-
-/** A run file holds no code, so the run's own checker must be given again. It may have been mended. */
-async function checkerToResumeWith(
-  { checker: before, config }: RunRecord,
-  path?: string,
-): Promise<OpenRun['checker']> {
-  if (before && path === undefined) {
-    throw new InputError(
-      `This run was judged by the checker ${JSON.stringify(before.name)}, and a run file holds no code. Give it again with --checker.`,
-    );
-  }
-  if (!before && path !== undefined) {
-    throw new InputError(
-      '--checker cannot be added when a run is resumed: this one began without.',
-    );
-  }
-  const checker = await openChecker(config, path);
-  if (checker?.identity.fingerprint !== before?.fingerprint) {
-    console.error('The checker has changed since the run’s last step.');
-  }
-  return checker;
+  const record = newRecord(TRAIN_ORIGIN, withWholePaths(config), await contextOf(run));
+  return { trainer: trainerFor(run), model, recorder: new Recorder({ record, data }, store) };
 }
 
 /** A step's number, or `best`. */
@@ -84,43 +56,43 @@ function stepNamed(text: string, { record: { metrics }, earlier }: SavedRun): nu
   throw new InputError(`--at must be a step’s number or best; got ${JSON.stringify(text)}.`);
 }
 
-/** With `at`, the run is a new branch from that step of the file's. */
-export async function resumedTrainer(
+/** A file's run and the settings that it goes on with. With `at`, it is a new branch from that step. */
+export async function readToGoOn(
   file: string,
   changes: Partial<RunConfig>,
-  judging: { checker?: string } | 'not needed',
   at?: string,
-): Promise<OpenTrainer> {
+): Promise<{ saved: SavedRun; config: RunConfig }> {
   const read = await readRun(file);
   checkpointOf(read, file);
-  const { run: saved, config } =
-    at === undefined
-      ? { run: read, config: resumedConfig(read.record, changes) }
-      : branchFrom(read, stepNamed(at, read), changes, file);
-  const { data, checkpoint, earlier } = saved;
+  const saved = at === undefined ? read : branchFrom(read, stepNamed(at, read), changes, file);
+  const config = resumedConfig(saved.record, changes);
   const step = nextStep(saved.record.metrics);
   if (config.steps < step) {
     throw new InputError(
       `steps must be at least the ${step} that ${file} has taken; got ${config.steps}.`,
     );
   }
-  const checker =
-    judging === 'not needed' ? undefined : await checkerToResumeWith(saved.record, judging.checker);
+  if (!separateTeacher(config) !== !saved.record.teacher) {
+    throw new InputError(
+      `--teacher-model can only say where a run’s teacher has moved, and ${file} began ${saved.record.teacher ? 'with' : 'without'} a separate one.`,
+    );
+  }
+  return { saved, config };
+}
+
+export async function resumedTrainer(
+  file: string,
+  flags: RunFlags,
+  at?: string,
+  store?: RunStore,
+): Promise<OpenTrainer> {
+  const { saved, config } = await readToGoOn(file, givenSettings(flags), at);
+  const code = { checker: await openChecker(config, flags.checker) };
+  const notes = checkCodeToResume(saved.record, code, (kind) => `Give it again with --${kind}.`);
+  for (const note of notes) console.error(note);
   const model = await openModel({ ...config, runtime: runtimeAfter(saved.record, config) });
-  const trainer = new Trainer(
-    model,
-    config,
-    questionsFor(config, data),
-    checkpoint,
-    checker?.check,
-  );
-  const record = resumedRecord(saved.record, await contextOf({ model, data, checker }));
-  const { alpha, rho } = record.config;
-  return {
-    trainer,
-    model,
-    data,
-    earlier,
-    record: { ...record, config: withWholePath({ ...config, alpha, rho }) },
-  };
+  const run = { config, model, data: saved.data, ...code };
+  const recorder = new Recorder(saved, store);
+  recorder.goOnIn(await contextOf(run), withWholePaths(config));
+  return { trainer: trainerFor(run, saved.checkpoint), model, recorder };
 }

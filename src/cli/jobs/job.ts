@@ -1,11 +1,10 @@
 // A job trains a study's runs, one after another on one loaded model.
 import { setImmediate } from 'node:timers/promises';
 import type { RunConfig } from '../../settings/config.ts';
-import { questionsFor } from '../../train/batch/question-source.ts';
 import { describePhase, SLOW_STEP_MS } from '../../train/report/progress.ts';
 import type { StepMetrics } from '../../train/report/report.ts';
-import { Trainer } from '../../train/trainer.ts';
 import type { OpenRun } from '../input/open-run.ts';
+import { trainerFor } from '../input/open-trainer.ts';
 
 export type RunNews =
   | { kind: 'step'; metrics: StepMetrics; seconds: number }
@@ -19,16 +18,11 @@ export interface Job {
 }
 
 /** A job in this process. */
-export function localJob({
-  model,
-  data,
-  checker,
-}: Pick<OpenRun, 'model' | 'data' | 'checker'>): Job {
+export function localJob(run: Omit<OpenRun, 'config' | 'given'>): Job {
   const closed = new AbortController();
   return {
     async train(config, onNews) {
-      const questions = questionsFor(config, data);
-      const trainer = new Trainer(model, config, questions, undefined, checker?.check);
+      const trainer = trainerFor({ ...run, config });
       try {
         while (!trainer.finished) {
           const began = performance.now();

@@ -3,8 +3,7 @@ import { explained, InputError, messageOf } from '../../common/errors.ts';
 import { loadChecker } from '../../node/checker-file.ts';
 import { openModel } from '../../node/open-model.ts';
 import { optimiseOnlyHotWasm } from '../../node/wasm-tiering.ts';
-import { contextKey } from '../../runs/identity.ts';
-import { contextOf } from '../input/open-trainer.ts';
+import { contextKey, contextOf } from '../../runs/identity.ts';
 import type { JobReply, JobRequest, JobSetup } from './forked-job.ts';
 import { type Job, localJob } from './job.ts';
 

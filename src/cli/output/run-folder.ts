@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../../common/errors.ts';
 import { runKey } from '../../runs/identity.ts';
-import { readRecord, type RunContext, type RunRecord } from '../../runs/record.ts';
+import { readRecord, type RunContext, type RunRecord, toStored } from '../../runs/record.ts';
 import type { RunConfig } from '../../settings/config.ts';
 import { prepareFolder, writeFiles } from './output-folder.ts';
 
@@ -41,7 +41,8 @@ export class RunFolder {
   }
 
   keep(record: RunRecord): void {
-    this.write(join(RUNS, `${runKey(record.config, record)}.json`), `${JSON.stringify(record)}\n`);
+    const name = `${runKey(record.firstConfig, record)}.json`;
+    this.write(join(RUNS, name), `${JSON.stringify(toStored(record))}\n`);
   }
 
   write(name: string, text: string): void {

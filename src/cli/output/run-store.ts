@@ -3,6 +3,7 @@ import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:
 import { basename, dirname, join } from 'node:path';
 import { InputError, messageOf } from '../../common/errors.ts';
 import { isFinished } from '../../runs/record.ts';
+import type { RunStore } from '../../runs/recorder.ts';
 import {
   LARGEST_RUN_BYTES,
   readRunFile,
@@ -43,7 +44,8 @@ function isRunning(pid: number): boolean {
 }
 
 /** Holds a run file for this process, until it exits. */
-export class RunStore {
+export class DiskStore implements RunStore {
+  private unsaved?: SavedRun;
   private nextSaveAt = 0;
 
   constructor(readonly file: string) {
@@ -60,24 +62,24 @@ export class RunStore {
   }
 
   /** Refuses to overwrite a run. */
-  static inNewFolder(folder: string): RunStore {
+  static inNewFolder(folder: string): DiskStore {
     const file = join(folder, FILE_IN_FOLDER);
-    if (!existsSync(file)) return new RunStore(file);
+    if (!existsSync(file)) return new DiskStore(file);
     throw new InputError(
       `${folder} holds a run already. Go on with it by --resume ${folder}, or give --out another folder.`,
     );
   }
 
-  /** `checkpoint` is called only if the run is written. */
-  async keep(
-    run: SavedRun,
-    checkpoint: () => Promise<Uint8Array>,
-    when: 'now' | 'if due',
-  ): Promise<void> {
+  async save(run: SavedRun): Promise<void> {
+    this.unsaved = run;
+    if (performance.now() >= this.nextSaveAt || isFinished(run.record)) await this.close();
+  }
+
+  async close(): Promise<void> {
+    if (!this.unsaved) return;
     const began = performance.now();
-    if (when === 'if due' && began < this.nextSaveAt && !isFinished(run.record)) return;
-    const bytes = await writeRunFile({ ...run, checkpoint: await checkpoint() });
-    writeFiles(dirname(this.file), { [basename(this.file)]: bytes });
+    writeFiles(dirname(this.file), { [basename(this.file)]: await writeRunFile(this.unsaved) });
+    this.unsaved = undefined;
     this.nextSaveAt = began + (performance.now() - began) / SAVING_SHARE;
   }
 }

@@ -3,8 +3,9 @@ import { formatDuration } from '../../common/duration.ts';
 import { sum } from '../../common/lists.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
 import type { RunRecord } from '../../runs/record.ts';
+import { latestConfig } from '../../runs/settings-log.ts';
 import { teacherDecay, WHY_TEACHERS_DECAY } from '../../runs/teacher-decay.ts';
-import { flagName } from '../../settings/config.ts';
+import { flagName, type RunConfig } from '../../settings/config.ts';
 import { METHODS } from '../../settings/methods.ts';
 import { isJudged } from '../../tasks/verdict.ts';
 import { describePhase, SLOW_STEP_MS, type StepProgress } from '../../train/report/progress.ts';
@@ -31,11 +32,8 @@ export function notJudgedWarning({ metrics, rollouts }: StepReport): string | un
 }
 
 /** `file` is where the run is kept, if it is. */
-export function decayWarning(
-  { config, metrics, forks }: RunRecord,
-  file?: string,
-): string | undefined {
-  const decay = teacherDecay(metrics, config, forks);
+export function decayWarning(record: RunRecord, file?: string): string | undefined {
+  const decay = teacherDecay(record);
   if (!decay) return undefined;
   const { peak, latest, remedy } = decay;
   const flags = (Object.keys(remedy) as (keyof typeof remedy)[])
@@ -47,7 +45,7 @@ export function decayWarning(
   return `step ${latest.step}: the teacher’s accuracy has fallen from ${fixed(peak.value)} at step ${peak.step} to ${fixed(latest.value)}. ${WHY_TEACHERS_DECAY} ${advice}`;
 }
 
-function caption({ config, metrics }: RunRecord): string {
+function caption(config: RunConfig, metrics: StepMetrics[]): string {
   const { step, loss, entropy } = metrics[metrics.length - 1];
   const score = metrics.findLast(isEvaluated)?.avgAtK;
   return `step ${step}/${config.steps}  loss ${fixed(loss)}  entropy ${fixed(entropy)}  Avg@${config.evalSamples} ${fixed(score)}`;
@@ -64,7 +62,7 @@ export class TrainDisplay {
 
   /** With `json`, the steps' lines are the run's progress, and only a slow step shows any more. */
   constructor(
-    private readonly record: RunRecord,
+    private readonly config: RunConfig,
     private readonly json: boolean,
   ) {}
 
@@ -76,14 +74,14 @@ export class TrainDisplay {
     };
   }
 
-  endStep(): void {
-    const { metrics, config } = this.record;
+  endStep(metrics: StepMetrics[]): void {
+    const { config } = this;
     const latest = metrics[metrics.length - 1];
     this.isSlow = performance.now() - this.began > SLOW_STEP_MS;
     if (this.json) return;
     // A slow run's scores stay on the screen, so that it can be seen to learn.
-    if (this.isSlow && isEvaluated(latest)) console.error(caption(this.record));
-    else this.bar.show(latest.step / config.steps || 0, caption(this.record));
+    if (this.isSlow && isEvaluated(latest)) console.error(caption(config, metrics));
+    else this.bar.show(latest.step / config.steps || 0, caption(config, metrics));
   }
 
   clear(): void {
@@ -92,7 +90,7 @@ export class TrainDisplay {
 
   private showWithin(progress: StepProgress): void {
     const { step, runSecondsLeft, drafts } = progress;
-    const { steps } = this.record.config;
+    const { steps } = this.config;
     const wait = runSecondsLeft === null ? '' : `about ${formatDuration(runSecondsLeft)}`;
     if (wait && !this.hasToldLength) {
       this.clear();
@@ -110,7 +108,9 @@ export class TrainDisplay {
   }
 }
 
-export function summary({ config, metrics, seconds }: RunRecord): string {
+export function summary(record: RunRecord): string {
+  const { metrics, seconds } = record;
+  const config = latestConfig(record);
   const evaluated = metrics.filter(isEvaluated);
   const best = evaluated.reduce((a, b) => ((b.avgAtK || 0) > (a.avgAtK || 0) ? b : a));
   const k = config.evalSamples;

@@ -1,7 +1,7 @@
 // The Train screen's charts of its run.
 import { type ReactNode, useMemo } from 'react';
 import { pointsOf } from '../../experiments/curves.ts';
-import { changesIn } from '../state/run/history.ts';
+import { marksOf } from '../../runs/course.ts';
 import { type Relative, useRelatives } from '../state/run/relatives.ts';
 import { useRun } from '../state/run/store.ts';
 import { usePacedRun } from '../state/run/use-paced-run.ts';
@@ -29,7 +29,6 @@ function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
   const [plot, isInView] = useInView();
   const paced = usePacedRun(isInView);
   const reach = useRun(({ history }) => history.metrics.length - 1);
-  const forks = useRun(({ record }) => record?.forks);
   const relatives = useRelatives();
   const { evalSamples } = useRunConfig();
   const content = useMemo((): ChartContent | null => {
@@ -49,19 +48,13 @@ function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
       colour: 'var(--other-branch)',
       dash,
     }));
-    const changes = changesIn(metrics);
-    const unmarked = (forks ?? []).filter(
-      (fork) => !changes.some(({ step }) => step === fork.step),
-    );
     return {
       ...spec,
       lastStep: Math.max(paced.steps, metrics.length - 1, lastStepOf(relatives)),
       series: [...own, ...others],
-      marks: [...changes, ...unmarked.map(({ step }) => ({ step, label: 'fork' }))].sort(
-        (a, b) => a.step - b.step,
-      ),
+      marks: paced.record ? marksOf(paced.record) : [],
     };
-  }, [spec, paced, evalSamples, forks, relatives]);
+  }, [spec, paced, evalSamples, relatives]);
   return (
     <div ref={plot} className="chart-plot">
       {content && <StepChart content={content} sync={sync} reach={reach} />}

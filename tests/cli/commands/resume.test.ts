@@ -1,7 +1,15 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import {
+  cpSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
+import { join, relative } from 'node:path';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
 import { readRunFile, writeRunFile } from '../../../src/runs/run-file.ts';
@@ -66,6 +74,29 @@ test('a finished run is lengthened without its data file, and exported', async (
   const rows = (name) => readFileSync(join(trl, name), 'utf8').trim().split('\n');
   expect([rows('train.jsonl').length, rows('held-out.jsonl').length]).toEqual([3, 1]);
   await expectRefusal(['export', out, '--trl', trl], /is not empty/);
+});
+
+test('a separate teacher is found again where it has moved, and an export needs none', async () => {
+  const folder = scratchFolder();
+  const [first, moved, out, peft] = ['first', 'moved', 'run', 'peft'].map((name) =>
+    join(folder, name),
+  );
+  cpSync('public/models/tiny-qwen3', first, { recursive: true });
+  const teacherAt = (path) => `--teacher-model=${relative('.', path)}`;
+  await jsonFrom('train', ...SMALL, '--steps=1', teacherAt(first), '--out', out);
+  const { firstConfig, teacher, model } = (await savedIn(out)).record;
+  expect([firstConfig.teacherModel, teacher.fingerprint]).toEqual([first, model.fingerprint]);
+
+  renameSync(first, moved);
+  expect(await cli('export', out, '--peft', peft)).toMatchObject({ code: 0 });
+  await expectRefusal(['train', '--resume', out], `There is no file or folder ${first}`);
+  await expectRefusal(['train', '--resume', out, '--teacher-model='], /began with a separate one/);
+  await jsonFrom('train', '--resume', out, '--steps=2', teacherAt(moved), '--json');
+  expect((await savedIn(out)).record.log).toEqual([
+    { step: 1, changes: { steps: 2, teacherModel: moved } },
+  ]);
+  // Also a branch from before the move.
+  await jsonFrom('train', '--branch', out, '--at=0', '--steps=0', '--json');
 });
 
 test('what would spoil a saved run is refused, and leaves it as it was', async () => {

@@ -1,12 +1,7 @@
 import { expect, test } from 'vitest';
 import type { RolloutReport, StepMetrics } from '../../../src/train/report/report.ts';
 import { scoresOf } from '../../../src/ui/screens/train/scores.ts';
-import {
-  changesIn,
-  EMPTY_HISTORY,
-  nearestBatch,
-  withStep,
-} from '../../../src/ui/state/run/history.ts';
+import { EMPTY_HISTORY, nearestBatch, withStep } from '../../../src/ui/state/run/history.ts';
 import { metricsOf } from '../../support/metrics.ts';
 
 const rollouts = [{ tokens: new Array(10) } as RolloutReport];
@@ -38,15 +33,6 @@ test('a step reported again replaces itself', () => {
   const history = historyOf([steps[0], { ...steps[1], update: 'final' }, steps[1], steps[2]]);
   expect(history.metrics).toEqual(steps);
   expect(history.batches.map(({ step }) => step)).toEqual([0, 1, 2]);
-});
-
-test('a drag is one change, marked where it began with where it ended', () => {
-  const alphas = [0.9, 0.9, 0.8, 0.7, 0.5, 0.5, 0.5, 0.5];
-  const metrics = metricsOf(8, (step) => ({ alpha: alphas[step], rho: step < 7 ? 0.95 : 0.3 }));
-  expect(changesIn(metrics)).toEqual([
-    { step: 2, label: 'α 0.5' },
-    { step: 7, label: 'ρ 0.3' },
-  ]);
 });
 
 test('scores come from evaluated steps only', () => {

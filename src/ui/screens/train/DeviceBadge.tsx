@@ -22,7 +22,7 @@ export function DeviceBadge(): ReactNode {
             </span>
           </p>
           <p>
-            {started.modelName}
+            {started.name}
             {started.teacher && `, taught by ${started.teacher.name}`}
             {started.devices.adapter && ` · ${started.devices.adapter}`}. {started.devices.reason}
           </p>

@@ -1,11 +1,11 @@
 import type { ReactNode } from 'react';
+import { describeCourse } from '../../../runs/course.ts';
 import { statedValues } from '../../../settings/choices.ts';
 import { CopyButton } from '../../controls/CopyButton.tsx';
 import { Panel } from '../../controls/Panel.tsx';
 import { cliCommand } from '../../state/command.ts';
 import { areReadAlike, useData } from '../../state/data/store.ts';
 import { writeLink } from '../../state/link.ts';
-import { describeCourse } from '../../state/run/history.ts';
 import { useRun } from '../../state/run/store.ts';
 import { useSettings } from '../../state/settings.ts';
 

@@ -1,5 +1,6 @@
 import { type ReactNode, useMemo } from 'react';
 import { isFinished, type RunRecord } from '../../../runs/record.ts';
+import { latestConfig } from '../../../runs/settings-log.ts';
 import { METHODS } from '../../../settings/methods.ts';
 import { Button } from '../../controls/Button.tsx';
 import { Notice } from '../../controls/Notice.tsx';
@@ -10,10 +11,10 @@ import { findRecord } from '../../state/saved-runs/store.ts';
 import { useAsync } from '../../use-async.ts';
 
 function describe(record: RunRecord): string {
-  const { config, metrics } = record;
+  const config = latestConfig(record);
   const progress = isFinished(record)
     ? `finished at step ${config.steps}`
-    : `at step ${metrics.length - 1} of ${config.steps}`;
+    : `at step ${record.metrics.length - 1} of ${config.steps}`;
   return `${METHODS[config.method].label} on ${config.data || config.task}, ${progress}.`;
 }
 

@@ -13,13 +13,13 @@ import { RunFailure } from './RunFailure.tsx';
 
 /** Faults, settings that wait for a reset, and what the metrics say has gone wrong. */
 export function RunNotices(): ReactNode {
-  const metrics = usePacedRun()?.history.metrics ?? [];
+  const record = usePacedRun()?.record;
+  const metrics = record?.metrics ?? [];
   const failure = useRun((run) => run.failure);
-  const forks = useRun((run) => run.record?.forks);
   const begun = useRun((run) => run.config);
   const now = useSettings((settings) => settings.config);
   const waiting = begun ? settingsAwaitingReset(begun, now).map((key) => SETTINGS[key].label) : [];
-  const decay = begun && failure === null && teacherDecay(metrics, begun, forks);
+  const decay = begun && record && failure === null && teacherDecay(record);
   return (
     <>
       {failure !== null && <RunFailure fault={failure} />}

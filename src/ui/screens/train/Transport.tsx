@@ -17,7 +17,7 @@ function statusOf(run: RunState, steps: number): string {
 function Progress({ steps }: { steps: number }): ReactNode {
   const status = useRun((run) => statusOf(run, steps));
   const step = useRun((run) => run.history.metrics.at(-1)?.step);
-  const seconds = useRun((run) => run.seconds);
+  const seconds = useRun((run) => run.record?.seconds ?? 0);
   const isBusy = useRun((run) => run.activity !== 'idle');
   const wait = useRun(({ progress }) => {
     const left = progress?.runSecondsLeft ?? null;

@@ -2,11 +2,16 @@
 import { InputError, messageOf } from '../../../common/errors.ts';
 import { isInterruption, unlessInterrupted } from '../../../common/interrupt.ts';
 import { parseAddress } from '../../../hub/address.ts';
-import { branchFrom, type BranchSettings } from '../../../runs/branch.ts';
+import { branchFrom } from '../../../runs/branch.ts';
 import { checkpointAt, keptSteps } from '../../../runs/earlier-checkpoints.ts';
+import { contextOf } from '../../../runs/identity.ts';
 import { changedSettings } from '../../../runs/labels.ts';
-import { checkpointOf, configAt, resumedConfig, type SavedRun } from '../../../runs/saved-run.ts';
-import type { LiveSettings, RunConfig } from '../../../settings/config.ts';
+import { checkCodeToResume } from '../../../runs/own-code.ts';
+import { newRecord, TRAIN_ORIGIN } from '../../../runs/record.ts';
+import type { Recorder } from '../../../runs/recorder.ts';
+import { checkpointOf, MODEL_KEYS, resumedConfig, type SavedRun } from '../../../runs/saved-run.ts';
+import { configAt, latestConfig, pick } from '../../../runs/settings-log.ts';
+import type { BranchSettings, LiveSettings, RunConfig } from '../../../settings/config.ts';
 import { SLOW_STEP_MS, type StepProgress } from '../../../train/report/progress.ts';
 import type { StepDone, TokenAddress } from '../../../worker/protocol.ts';
 import { RemoteRun } from '../../../worker/remote-run.ts';
@@ -14,16 +19,15 @@ import { showScreen } from '../address-bar.ts';
 import { useInspectedToken } from '../inspected-token.ts';
 import { faultWith, modelSourceFor } from '../models/store.ts';
 import { runInputs } from '../run-inputs.ts';
-import { contextOf } from '../saved-runs/context.ts';
 import { flushRuns, refreshRuns } from '../saved-runs/store.ts';
 import { changeSettings, replaceSettings, useSettings } from '../settings.ts';
+import { recordNew, recordSaved } from './browser-store.ts';
 import { EMPTY_HISTORY, withStep } from './history.ts';
 import { rememberLastRun } from './last-run.ts';
-import { Recording } from './recording.ts';
 import { isFinished, NO_RUN, type RunState, stepsTaken, useRun } from './store.ts';
 
 let current: RemoteRun | null = null;
-let recording: Recording | null = null;
+let recorder: Recorder | null = null;
 /** Counts resets, so that slow work can tell that the screen has moved on. */
 let resets = 0;
 /** How many more steps to take before pausing. */
@@ -50,22 +54,24 @@ function showProgress(run: RemoteRun, progress: StepProgress): void {
   if (run === current && before.activity === 'training' && isSlow) useRun.setState({ progress });
 }
 
-/** A run that has a recording already goes on from its checkpoint. */
+/** A run that has a recorder already goes on from its checkpoint. */
 async function start(run: RemoteRun): Promise<void> {
   const { config } = run;
   useRun.setState({ activity: 'loading', config });
-  const saved = recording?.run;
+  const saved = recorder?.run;
   const inputs = saved
     ? { model: modelSourceFor(config), data: saved.data, checkpoint: saved.checkpoint }
     : await runInputs(config);
   const started = await run.start(inputs, (progress) => showProgress(run, progress));
-  const context = await contextOf(started, inputs.data);
-  const begun = saved ? null : await Recording.begin(config, context, inputs.data);
+  const { data } = inputs;
+  const context = await contextOf({ model: started, data });
+  const record = newRecord(TRAIN_ORIGIN, config, context);
+  const begun = saved ? null : await recordNew({ record, data });
   if (run !== current) return begun?.close();
-  recording ??= begun;
-  recording?.goOnIn(context, config);
+  recorder?.goOnIn(context, config);
+  recorder ??= begun;
   const { savedId } = useRun.getState();
-  if (savedId && recording) rememberLastRun(recording.run.record.id);
+  if (savedId && recorder) rememberLastRun(recorder.run.record.id);
   useRun.setState({ started });
 }
 
@@ -73,12 +79,10 @@ function shownOf({ record, earlier }: SavedRun): Pick<RunState, 'record' | 'kept
   return { record, keptSteps: keptSteps(record.metrics, earlier) };
 }
 
-function showStep({ report, checkpoint, ...done }: StepDone, steps: number): void {
-  const before = useRun.getState();
-  const history = withStep(before.history, report);
-  const seconds = before.seconds + done.seconds;
-  const savedId = recording?.save({ metrics: history.metrics, seconds, checkpoint, steps });
-  useRun.setState({ history, seconds, savedId, ...(recording && shownOf(recording.run)) });
+/** A run is saved once it has a step, be that its parent's. */
+function showRecorded(more: Partial<RunState> = {}): void {
+  if (!recorder?.run.record.metrics.length) return;
+  useRun.setState({ savedId: recorder.run.record.id, ...shownOf(recorder.run), ...more });
 }
 
 /**
@@ -87,12 +91,14 @@ function showStep({ report, checkpoint, ...done }: StepDone, steps: number): voi
  */
 async function takeSteps(run: RemoteRun): Promise<void> {
   useRun.setState({ activity: 'training' });
-  const pending: { done: Promise<StepDone>; steps: number }[] = [];
+  const pending: { done: Promise<StepDone>; live: ReturnType<typeof liveSettings> }[] = [];
   let isQuick = false;
   const mayAsk = (): boolean => {
     const { steps } = useSettings.getState().config;
     if (pending.length === 0) return stepsWanted > 0 && !isFinished(useRun.getState(), steps);
-    return isQuick && stepsWanted > 1 && pending.length === 1 && stepsTaken() < pending[0].steps;
+    return (
+      isQuick && stepsWanted > 1 && pending.length === 1 && stepsTaken() < pending[0].live.steps
+    );
   };
   while (run === current) {
     while (mayAsk()) {
@@ -100,25 +106,28 @@ async function takeSteps(run: RemoteRun): Promise<void> {
       const done = run.step(live, 'checkpoint');
       // It may fail before its turn to be awaited, or never have that turn.
       done.catch(() => undefined);
-      pending.push({ done, steps: live.steps });
+      pending.push({ done, live });
     }
     const next = pending.shift();
     if (!next) return;
     stepBegan = performance.now();
+    void recorder?.beginStep(next.live);
+    showRecorded();
     const done = await unlessInterrupted(next.done);
     if (!done || run !== current) continue;
     stepsWanted--;
     isQuick = 1000 * done.seconds < SLOW_STEP_MS;
     if (isQuick) useRun.setState({ progress: null });
-    showStep(done, next.steps);
+    void recorder?.endStep(done.report.metrics, done.seconds, done.checkpoint);
+    showRecorded({ history: withStep(useRun.getState().history, done.report) });
   }
 }
 
 function fail(error: unknown): void {
   const failure = current ? faultWith(current.config, error) : { message: messageOf(error) };
   current?.abandon();
-  void recording?.close();
-  [current, recording] = [null, null];
+  void recorder?.close();
+  [current, recorder] = [null, null];
   useRun.setState({ activity: 'idle', progress: null, failure });
 }
 
@@ -155,8 +164,8 @@ export function pause(): void {
 
 function clearScreen(): void {
   current?.release();
-  void recording?.close();
-  [current, recording] = [null, null];
+  void recorder?.close();
+  [current, recorder] = [null, null];
   resets++;
   useRun.setState(NO_RUN);
 }
@@ -178,20 +187,22 @@ export function resetWithNewSeed(): void {
   reset();
 }
 
-/** A page cannot open a folder by itself, so the one that the user has chosen stands in. */
-function modelToResumeWith({ model }: RunConfig): string {
-  const chosen = useSettings.getState().config.model;
-  return [model, chosen].every((text) => parseAddress(text).kind === 'folder') ? chosen : model;
+/** A page cannot open a folder by itself, so those that the user has chosen stand in. */
+function chosenFolders(saved: RunConfig): Partial<RunConfig> {
+  const chosen = useSettings.getState().config;
+  const isFolder = (text: string): boolean => text !== '' && parseAddress(text).kind === 'folder';
+  const keys = MODEL_KEYS.filter((key) => isFolder(saved[key]) && isFolder(chosen[key]));
+  return pick(chosen, keys);
 }
 
-/** Puts a recording's run on the empty screen, and takes `steps` more of its steps. */
-function goOn(found: Recording, config: RunConfig, steps: number, shown = EMPTY_HISTORY): void {
-  recording = found;
+/** Puts a recorder's run on the empty screen, and takes `steps` more of its steps. */
+function goOn(found: Recorder, config: RunConfig, steps: number, shown = EMPTY_HISTORY): void {
+  recorder = found;
   const { record } = found.run;
   replaceSettings(changedSettings(config));
   const batches = shown.batches.filter(({ step }) => step < record.metrics.length);
   const history = { ...shown, batches, metrics: record.metrics };
-  useRun.setState({ activity: 'idle', history, seconds: record.seconds, ...shownOf(found.run) });
+  useRun.setState({ activity: 'idle', history, ...shownOf(found.run) });
   void advance(steps);
   // For the charts of its other branches.
   void refreshRuns();
@@ -200,18 +211,18 @@ function goOn(found: Recording, config: RunConfig, steps: number, shown = EMPTY_
 async function reopen(id: string, changes: Partial<RunConfig>, steps: number): Promise<void> {
   const opened = resets;
   try {
-    const found = await Recording.reopen(id);
+    const found = await recordSaved(id);
     if (opened !== resets) return await found.close();
-    recording = found;
+    recorder = found;
     const { record } = found.run;
     checkpointOf(found.run, 'This run');
-    if (record.checker) {
-      throw new InputError(
-        `This run was judged by the checker ${record.checker.name}, and the page runs no code from a file. Download the run, and go on with train --resume and --checker.`,
-      );
-    }
-    const model = modelToResumeWith(record.config);
-    goOn(found, resumedConfig(record, { model, ...changes }), steps);
+    checkCodeToResume(
+      record,
+      {},
+      (kind) => `Download the run, and go on with train --resume and --${kind}.`,
+    );
+    const folders = chosenFolders(latestConfig(record));
+    goOn(found, resumedConfig(record, { ...folders, ...changes }), steps);
   } catch (error) {
     if (opened === resets) fail(error);
   }
@@ -225,21 +236,17 @@ export function resume(id: string, changes: Partial<RunConfig> = {}, steps = Inf
 }
 
 function runOnScreen(): { run: SavedRun; config: RunConfig } {
-  if (recording && current) return { run: recording.run, config: current.config };
+  if (recorder && current) return { run: recorder.run, config: current.config };
   throw new InputError('The run has stopped. Resume it first.');
 }
 
 /** Trains a branch of the run on the screen in its place. That run stays among the saved ones. */
 export async function branch(step: number, changes: BranchSettings): Promise<void> {
   const parent = runOnScreen();
-  // The worker that has the model loaded goes by these three.
-  const { model, backend, quantise } = parent.config;
-  const { run, config } = branchFrom(
-    parent.run,
-    step,
-    { ...changes, model, backend, quantise },
-    'This run',
-  );
+  // The worker that has the model loaded goes by these settings, and not by what they came to.
+  const { quantise, teacherQuantise } = parent.config;
+  const run = branchFrom(parent.run, step, { ...changes, quantise, teacherQuantise }, 'This run');
+  const config = latestConfig(run.record);
   if (config.steps <= step) {
     throw new InputError(
       `steps must be more than the ${step} before the fork; got ${config.steps}.`,
@@ -249,7 +256,7 @@ export async function branch(step: number, changes: BranchSettings): Promise<voi
   clearScreen();
   useRun.setState({ activity: 'loading' });
   const opened = resets;
-  const begun = await Recording.ofNew(run);
+  const begun = await recordNew(run);
   if (opened === resets) goOn(begun, config, Infinity, history);
   else await begun.close();
 }
@@ -261,8 +268,7 @@ export async function withRunAt<T>(
 ): Promise<T> {
   const { run, config } = runOnScreen();
   if (step === null) return work(current as RemoteRun);
-  const { model, backend, quantise } = config;
-  const then = new RemoteRun(configAt(run.record, step, { model, backend, quantise }));
+  const then = new RemoteRun(configAt(run.record, step));
   try {
     const checkpoint = checkpointAt(run, step, 'This run');
     await then.start({ model: modelSourceFor(config), data: run.data, checkpoint });

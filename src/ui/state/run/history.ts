@@ -1,12 +1,5 @@
 // What the page keeps of a run: every step's metrics, and as many steps' rollouts as fit a budget.
-import { describeFork } from '../../../runs/branch.ts';
-import type { RunRecord } from '../../../runs/record.ts';
-import {
-  alphaSetting,
-  type RolloutReport,
-  type StepMetrics,
-  type StepReport,
-} from '../../../train/report/report.ts';
+import type { RolloutReport, StepMetrics, StepReport } from '../../../train/report/report.ts';
 
 /** About 20 MB, and 200 or more steps of the bundled model. */
 const TOKEN_BUDGET = 150_000;
@@ -17,12 +10,6 @@ export interface Batch {
   step: number;
   rollouts: RolloutReport[];
   tokenCount: number;
-}
-
-/** The first step taken with a new alpha or rho. */
-export interface Change {
-  step: number;
-  label: string;
 }
 
 export interface History {
@@ -68,40 +55,4 @@ export function nearestBatch({ batches }: History, step: number | null): Batch |
   if (step === null || batches.length === 0) return batches.at(-1);
   const distance = (batch: Batch): number => Math.abs(batch.step - step);
   return batches.reduce((best, batch) => (distance(batch) < distance(best) ? batch : best));
-}
-
-/** Where alpha or rho changed. A drag over consecutive steps is one change, with its last value. */
-export function changesIn(metrics: StepMetrics[]): Change[] {
-  const differences = (from: number, to: number): string[] => [
-    ...(alphaSetting(metrics[from]) === alphaSetting(metrics[to])
-      ? []
-      : [`α ${alphaSetting(metrics[to])}`]),
-    ...(metrics[from].rho === metrics[to].rho ? [] : [`ρ ${metrics[to].rho}`]),
-  ];
-  const changedAt = (step: number): boolean =>
-    step < metrics.length && differences(step - 1, step).length > 0;
-  const changes: Change[] = [];
-  for (let step = 1; step < metrics.length; step++) {
-    if (!changedAt(step)) continue;
-    const first = step;
-    while (changedAt(step + 1)) step++;
-    const net = differences(first - 1, step);
-    const label = (net.length > 0 ? net : differences(step - 1, step)).join(', ');
-    changes.push({ step: first, label });
-  }
-  return changes;
-}
-
-const MOST_DESCRIBED = 2;
-
-/** How a run left its first settings: "teacher-update gated from step 60", "α 0.3 from step 80". */
-export function describeCourse(record: RunRecord): string[] {
-  const changes = changesIn(record.metrics);
-  const ofForks = (record.forks ?? []).flatMap((fork) => {
-    const label = describeFork(record, fork);
-    if (label) return [`${label} from step ${fork.step}`];
-    return changes.some(({ step }) => step === fork.step) ? [] : [`branched at step ${fork.step}`];
-  });
-  if (changes.length > MOST_DESCRIBED) return [...ofForks, `${changes.length} changes of α or ρ`];
-  return [...ofForks, ...changes.map(({ step, label }) => `${label} from step ${step}`)];
 }

@@ -1,11 +1,12 @@
 // The other branches of the run on the screen, which its charts draw beside it.
 import { useMemo } from 'react';
 import { familyOf, firstOwnSteps } from '../../../runs/branch.ts';
+import { describeCourse } from '../../../runs/course.ts';
 import { dashOf } from '../../../runs/figures/plot.ts';
 import type { RunRecord } from '../../../runs/record.ts';
+import { forksOf } from '../../../runs/settings-log.ts';
 import { useShallow } from 'zustand/react/shallow';
 import { useSavedRuns } from '../saved-runs/store.ts';
-import { describeCourse } from './history.ts';
 import { useRun } from './store.ts';
 
 /** More lines could not be told apart. */
@@ -18,6 +19,9 @@ export interface Relative {
   /** Up to here its line is another's. */
   firstStep: number;
 }
+
+export const branchLabel = (record: RunRecord): string =>
+  forksOf(record).length > 0 ? describeCourse(record).join(', ') : 'the first run';
 
 /** The latest few, oldest first. */
 export function useRelatives(): Relative[] {
@@ -35,7 +39,7 @@ export function useRelatives(): Relative[] {
     const [, ...firstSteps] = own ? firstOwnSteps([own, ...records]) : [];
     return records.map((record, index) => ({
       record,
-      label: record.forks ? describeCourse(record).join(', ') : 'the first run',
+      label: branchLabel(record),
       dash: dashOf(index),
       firstStep: firstSteps[index] ?? 0,
     }));

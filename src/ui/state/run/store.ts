@@ -25,8 +25,6 @@ export interface RunState {
   history: History;
   /** From within the step in hand, while steps are slow. */
   progress: StepProgress | null;
-  /** The worker's time on all steps so far. */
-  seconds: number;
   /** Its id among the saved runs; null before its first step. */
   savedId: string | null;
   /** As it was last saved, or as a branch begins. */
@@ -47,7 +45,6 @@ export const NO_RUN: RunState = {
   started: null,
   history: EMPTY_HISTORY,
   progress: null,
-  seconds: 0,
   savedId: null,
   record: null,
   keptSteps: [],

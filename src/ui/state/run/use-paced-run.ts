@@ -2,15 +2,13 @@
 // one a task, so that no task is long and the trainer keeps most of the processor.
 import { useEffect, useState } from 'react';
 import { useSettings } from '../settings.ts';
-import type { History } from './history.ts';
-import { useRun } from './store.ts';
+import { type RunState, useRun } from './store.ts';
 
 const GAP_MS = { training: 150, otherwise: 20 };
 /** The first points are not kept waiting. */
 const PROMPT_STEPS = 2;
 
-interface PacedRun {
-  history: History;
+interface PacedRun extends Pick<RunState, 'history' | 'record'> {
   /** How many steps are wanted in all. */
   steps: number;
 }
@@ -35,15 +33,17 @@ export function usePacedRun(isInView = true): PacedRun | null {
   const rests = useRun(({ activity }) => !isInView && activity !== 'idle');
   useEffect(() => {
     if (rests) return;
-    const draw = (): void =>
-      setPaced({ history: useRun.getState().history, steps: useSettings.getState().config.steps });
+    const draw = (): void => {
+      const { history, record } = useRun.getState();
+      setPaced({ history, record, steps: useSettings.getState().config.steps });
+    };
     const wait = (): void => {
       waiting.add(draw);
       timer ??= window.setTimeout(nextTurn);
     };
     wait();
     const subscriptions = [
-      useRun.subscribe((now, before) => now.history !== before.history && wait()),
+      useRun.subscribe((now, before) => now.record !== before.record && wait()),
       useSettings.subscribe((now, before) => now.config.steps !== before.config.steps && wait()),
     ];
     return () => {

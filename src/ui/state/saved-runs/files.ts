@@ -8,7 +8,7 @@ import { findRun, flushRuns, saveRun } from './store.ts';
 export async function downloadRun(id: string): Promise<void> {
   const { RUN_FILE_EXTENSION, writeRunFile } = await import('../../../runs/run-file.ts');
   const run = await findRun(id);
-  const { config, metrics } = run.record;
+  const { firstConfig: config, metrics } = run.record;
   const name = `${config.method}-seed-${config.seed}-step-${nextStep(metrics)}`;
   saveFile(name + RUN_FILE_EXTENSION, new Blob([await writeRunFile(run)]));
 }

@@ -5,7 +5,6 @@ import {
   labelGroups,
 } from '../../../../src/ui/screens/compare/saved/labels.ts';
 import { recordOf } from '../../../runs/records.ts';
-import { metricsOf } from '../../../support/metrics.ts';
 
 const labelsOf = (...records) => labelGroups(records.map((record) => [record]));
 
@@ -27,18 +26,15 @@ test('what follows from the method is not named beside it', () => {
 test('runs with equal settings are told apart by their model, their changes, or a number', () => {
   const retrained = recordOf({}, { model: { name: 'tiny', fingerprint: 'bbbbbbbb' } });
   expect(labelsOf(recordOf(), retrained)).toEqual(['tiny aaaaaa', 'tiny bbbbbb']);
-  const moved = recordOf(
-    {},
-    { metrics: metricsOf(3, (step) => ({ alpha: step < 2 ? 0.9 : 0.2 })) },
-  );
+  const moved = recordOf({}, { log: [{ step: 2, changes: { alpha: 0.2 } }] });
   expect(labelsOf(recordOf(), moved, recordOf())).toEqual([
     'SR-OPSD',
     'α 0.2 from step 2',
     'SR-OPSD (2)',
   ]);
-  expect(describeRun({ ...moved, config: { ...moved.config, seed: 4, tail: false } })).toBe(
-    'tail false, α 0.2 from step 2',
-  );
+  expect(
+    describeRun({ ...moved, firstConfig: { ...moved.firstConfig, seed: 4, tail: false } }),
+  ).toBe('tail false, α 0.2 from step 2');
 });
 
 test('seeds are averaged, but a repeat of one seed is not', () => {

@@ -1,7 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { messageOf } from '../../../../common/errors.ts';
 import { type Drawing, toSvgFile } from '../../../../runs/figures/svg.ts';
-import type { RunRecord } from '../../../../runs/record.ts';
+import { type RunRecord, toStored } from '../../../../runs/record.ts';
 import { toCsv } from '../../../../runs/tables/metrics-csv.ts';
 import { type Table, toLatex, toMarkdown } from '../../../../runs/tables/table.ts';
 import { Button } from '../../../controls/Button.tsx';
@@ -23,7 +23,7 @@ function formatsOf({ records, drawing, tables }: Props): Record<string, Format[]
     ...(records && {
       Metrics: [
         ['CSV', 'csv', 'text/csv', () => toCsv(records)],
-        ['JSON', 'json', 'application/json', () => `${JSON.stringify(records)}\n`],
+        ['JSON', 'json', 'application/json', () => `${JSON.stringify(records.map(toStored))}\n`],
       ],
     }),
     Chart: [

@@ -2,10 +2,11 @@ import { type ReactNode, useState } from 'react';
 import { maximum } from '../../../../common/lists.ts';
 import { meanCurve } from '../../../../experiments/curves.ts';
 import { firstOwnSteps } from '../../../../runs/branch.ts';
+import { marksOf } from '../../../../runs/course.ts';
 import { drawFigure } from '../../../../runs/figures/figure.ts';
 import type { Plot } from '../../../../runs/figures/plot.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
-import { changesIn } from '../../../state/run/history.ts';
+import { latestConfig } from '../../../../runs/settings-log.ts';
 import { Exports } from '../exports/Exports.tsx';
 import { Figure } from '../figure/Figure.tsx';
 import { groupBySeed, labelGroups } from './labels.ts';
@@ -16,7 +17,7 @@ const MOST_CURVES = 24;
 function plotsOf(groups: RunRecord[][], metrics: ShownMetric[]): Plot[] {
   const records = groups.flat();
   const labels = labelGroups(groups);
-  const samples = new Set(records.map(({ config }) => config.evalSamples));
+  const samples = new Set(records.map(({ firstConfig }) => firstConfig.evalSamples));
   // A branch is drawn from where it leaves a line that is drawn already.
   const firstSteps = firstOwnSteps(groups.map(([first]) => first));
   return metrics.map((metric) => ({
@@ -25,7 +26,7 @@ function plotsOf(groups: RunRecord[][], metrics: ShownMetric[]): Plot[] {
       '@k',
       `@${samples.size === 1 ? [...samples][0] : 'k'}`,
     ),
-    lastStep: maximum(records.map(({ config }) => config.steps)),
+    lastStep: maximum(records.map((record) => latestConfig(record).steps)),
     curves: groups.map((group, style) => ({
       label: labels[style],
       style,
@@ -33,7 +34,7 @@ function plotsOf(groups: RunRecord[][], metrics: ShownMetric[]): Plot[] {
         group.map((record) => record.metrics),
         metric,
       ).filter(({ step }) => step >= firstSteps[style]),
-      marks: [...changesIn(group[0].metrics), ...(group[0].forks ?? [])]
+      marks: marksOf(group[0])
         .map(({ step }) => step)
         .filter((step) => step >= firstSteps[style]),
     })),
@@ -44,7 +45,7 @@ function captionOf(groups: RunRecord[][], leftOut: number, { curves }: Plot): st
   const names = (of: (record: RunRecord) => string): string =>
     [...new Set(groups.flat().map(of))].join(', ');
   return [
-    `${names(({ model }) => model.name)} on ${names(({ config }) => config.data || config.task)}.`,
+    `${names(({ model }) => model.name)} on ${names(({ firstConfig: { data, task } }) => data || task)}.`,
     groups.some(({ length }) => length > 1) && 'Bands are 95% t-intervals over seeds.',
     curves.some(({ marks }) => marks?.length) &&
       'A ring marks a fork, or a change of alpha or rho.',

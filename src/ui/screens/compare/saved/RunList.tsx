@@ -1,6 +1,7 @@
 import { memo, type ReactNode, useState } from 'react';
 import { MEASURES } from '../../../../experiments/measures.ts';
 import { isFinished, type RunRecord } from '../../../../runs/record.ts';
+import { latestConfig } from '../../../../runs/settings-log.ts';
 import { METHODS } from '../../../../settings/methods.ts';
 import { Button } from '../../../controls/Button.tsx';
 import '../../../controls/tables.css';
@@ -17,7 +18,8 @@ const WHEN = new Intl.DateTimeFormat(undefined, {
 });
 
 const Facts = memo(function Facts({ record }: { record: RunRecord }): ReactNode {
-  const { id, config, metrics, model, devices, origin, seconds, startedAt } = record;
+  const { id, metrics, model, devices, origin, seconds, startedAt } = record;
+  const config = latestConfig(record);
   const score = MEASURES.avgAtK.of(metrics);
   return (
     <>

@@ -1,12 +1,13 @@
 // Names for runs: what each one is, and what sets it apart from the others in view.
 import { groupBy } from '../../../../common/lists.ts';
 import { configKey } from '../../../../experiments/study.ts';
-import { beforeLaterForks } from '../../../../runs/saved-run.ts';
+import { describeCourse, marksOf } from '../../../../runs/course.ts';
 import { contextKey } from '../../../../runs/identity.ts';
 import { changedKeys, describeSetting } from '../../../../runs/labels.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
+import { CODE_KINDS } from '../../../../runs/own-code.ts';
+import { configAt } from '../../../../runs/settings-log.ts';
 import { type RunConfig, SETTING_KEYS, type SettingKey } from '../../../../settings/config.ts';
-import { changesIn, describeCourse } from '../../../state/run/history.ts';
 
 const LONGEST_PART = 48;
 
@@ -16,8 +17,8 @@ function shortened(text: string): string {
   return `${characters.slice(0, LONGEST_PART - 1).join('')}…`;
 }
 
-/** What a branch changed is told with its step, and not among its settings. */
-const firstConfig = (record: RunRecord): RunConfig => beforeLaterForks(record, -1);
+/** What changed on the way is told with its step, and not among its settings. */
+const firstConfig = (record: RunRecord): RunConfig => configAt(record, -1);
 
 function describeKeys(record: RunRecord, keys: SettingKey[]): string[] {
   return keys.map((key) => shortened(describeSetting(firstConfig(record), key)));
@@ -35,12 +36,12 @@ export function describeRun(record: RunRecord): string {
 export function groupBySeed(records: RunRecord[]): RunRecord[][] {
   const repeats = new Map<string, number>();
   return groupBy(records, (record) => {
-    const { config, metrics } = record;
+    const config = firstConfig(record);
     const kind = JSON.stringify([
       configKey({ ...config, seed: 0 }),
       contextKey(record),
-      changesIn(metrics),
-      record.forks,
+      marksOf(record),
+      describeCourse(record),
     ]);
     // A seed's repeat is no new evidence, and would narrow the interval.
     const repeat = repeats.get(kind + config.seed) ?? 0;
@@ -49,17 +50,22 @@ export function groupBySeed(records: RunRecord[]): RunRecord[][] {
   });
 }
 
+const describeIdentity = ({ name, fingerprint }: RunRecord['model']): string =>
+  `${name} ${fingerprint.slice(0, 6)}`;
+
 /** What a run depends on besides its settings. Each is named if it differs while `setting` does not. */
-const CIRCUMSTANCES: { setting: SettingKey; describe: (record: RunRecord) => string }[] = [
-  { setting: 'model', describe: ({ model }) => `${model.name} ${model.fingerprint.slice(0, 6)}` },
-  { setting: 'data', describe: (record) => `data ${record.dataFingerprint?.slice(0, 6)}` },
+const CIRCUMSTANCES: { setting?: SettingKey; describe: (record: RunRecord) => string }[] = [
+  { setting: 'model', describe: ({ model }) => describeIdentity(model) },
   {
-    setting: 'match',
-    describe: ({ checker }) =>
-      checker
-        ? `checker ${checker.name} ${checker.fingerprint.slice(0, 6)}`
-        : 'no checker of its own',
+    setting: 'teacherModel',
+    describe: ({ teacher }) =>
+      teacher ? `teacher ${describeIdentity(teacher)}` : 'its own teacher',
   },
+  { setting: 'data', describe: (record) => `data ${record.dataFingerprint?.slice(0, 6)}` },
+  ...CODE_KINDS.map((kind) => ({
+    describe: ({ [kind]: code }: RunRecord) =>
+      code ? `${kind} ${describeIdentity(code)}` : `no ${kind} of its own`,
+  })),
   { setting: 'backend', describe: ({ devices }) => `on ${devices.model} and ${devices.objective}` },
 ];
 
@@ -75,7 +81,7 @@ export function labelGroups(groups: RunRecord[][]): string[] {
       chosen.has(key) && differs((run) => firstConfig(run)[key]) && !(isAveraged && key === 'seed'),
   );
   const circumstances = CIRCUMSTANCES.filter(
-    ({ setting, describe }) => !keys.includes(setting) && differs(describe),
+    ({ setting, describe }) => !keys.some((key) => key === setting) && differs(describe),
   );
 
   const labels = groups.map(({ 0: run, length }) => {
@@ -84,9 +90,9 @@ export function labelGroups(groups: RunRecord[][]): string[] {
       ...circumstances.map(({ describe }) => describe(run)),
       ...describeCourse(run),
     ];
-    if (parts.length === 0) parts.push(describeSetting(run.config, 'method'));
+    if (parts.length === 0) parts.push(describeSetting(run.firstConfig, 'method'));
     if (isAveraged)
-      parts.push(length > 1 ? `${length} seeds` : describeSetting(run.config, 'seed'));
+      parts.push(length > 1 ? `${length} seeds` : describeSetting(run.firstConfig, 'seed'));
     return parts.join(', ');
   });
   return labels.map((label, index) => {

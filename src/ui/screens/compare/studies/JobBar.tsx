@@ -29,7 +29,9 @@ function detailOf({ status, finished, left, live, context, secondsLeft }: JobSta
 function Progress<Kind extends Study>({ job, size }: { job: Job<Kind>; size: string }): ReactNode {
   const state = useStore(job.store);
   const { status, finished, left, live } = state;
-  const share = sum(live.map(({ metrics, config }) => metrics.length / (config.steps + 1)));
+  const share = sum(
+    live.map(({ metrics, firstConfig }) => metrics.length / (firstConfig.steps + 1)),
+  );
   return (
     <div className="run-progress">
       <p>

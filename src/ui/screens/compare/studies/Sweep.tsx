@@ -45,8 +45,8 @@ interface CellProps extends Pick<SweepStudy, 'axes'> {
 }
 
 function CellRuns({ axes, cell, finished }: CellProps): ReactNode {
-  const isInCell = ({ config, metrics }: RunRecord): boolean =>
-    metrics.length > 0 && cellLabel(axes, config) === cell.label;
+  const isInCell = ({ firstConfig, metrics }: RunRecord): boolean =>
+    metrics.length > 0 && cellLabel(axes, firstConfig) === cell.label;
   const live = useStore(
     job.store,
     useShallow((state) => state.live.filter(isInCell)),
@@ -74,7 +74,7 @@ function Results({ plan }: { plan: Plan<SweepStudy> }): ReactNode {
   const training = useStore(
     job.store,
     useShallow(({ status, live }) =>
-      status === 'running' ? live.map(({ config }) => cellLabel(study.axes, config)) : [],
+      status === 'running' ? live.map(({ firstConfig }) => cellLabel(study.axes, firstConfig)) : [],
     ),
   );
   const plots = useMemo(() => studyPlots(study, rows, study.explains), [study, rows]);

@@ -11,7 +11,7 @@ import {
   type Study,
 } from '../../../../experiments/study.ts';
 import { Pace } from '../../../../experiments/time-left.ts';
-import { contextKey } from '../../../../runs/identity.ts';
+import { contextKey, contextOf } from '../../../../runs/identity.ts';
 import {
   isFinished,
   newRecord,
@@ -22,7 +22,6 @@ import {
 import type { RunConfig } from '../../../../settings/config.ts';
 import { closeExtraWorkers, RemoteRun } from '../../../../worker/remote-run.ts';
 import { runInputs } from '../../../state/run-inputs.ts';
-import { contextOf } from '../../../state/saved-runs/context.ts';
 import { saveRun, useSavedRuns } from '../../../state/saved-runs/store.ts';
 import { keepAwakeWhile } from '../../../state/wake-lock.ts';
 import type { Plan } from './plans.ts';
@@ -86,7 +85,7 @@ function findSaved(config: RunConfig, context: RunContext): RunRecord | undefine
         record.origin !== TRAIN_ORIGIN &&
         isFinished(record) &&
         contextKey(record) === contextKey(context) &&
-        configKey(record.config) === key,
+        configKey(record.firstConfig) === key,
     );
 }
 
@@ -187,7 +186,7 @@ export class Job<Kind extends Study = Study> {
     const { run } = task;
     const inputs = await runInputs(run.config);
     if (!this.tasks.has(task)) return;
-    const context = await contextOf(await run.start(inputs), inputs.data);
+    const context = await contextOf({ model: await run.start(inputs), data: inputs.data });
     const { plan, context: earlier, reused } = this.store.getState();
     if (!this.tasks.has(task) || !plan) return;
     if (earlier && contextKey(earlier) !== contextKey(context)) {
@@ -225,7 +224,7 @@ export class Job<Kind extends Study = Study> {
 
   private finish(task: Task, record: RunRecord): void {
     this.end(task);
-    this.replan(new Map(this.store.getState().finished).set(configKey(record.config), record));
+    this.replan(new Map(this.store.getState().finished).set(configKey(record.firstConfig), record));
     if (this.store.getState().left.length === 0) this.halt({ status: 'finished' });
   }
 

@@ -1,8 +1,12 @@
 import { type ReactNode, useState } from 'react';
-import { BRANCH_KEYS, type BranchSettings } from '../../../../runs/branch.ts';
-import { configAt } from '../../../../runs/saved-run.ts';
+import { configAt } from '../../../../runs/settings-log.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
-import { resolveConfig, whyUnused } from '../../../../settings/config.ts';
+import {
+  BRANCH_KEYS,
+  type BranchSettings,
+  resolveConfig,
+  whyUnused,
+} from '../../../../settings/config.ts';
 import { SETTINGS } from '../../../../settings/table.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { Notice } from '../../../controls/Notice.tsx';

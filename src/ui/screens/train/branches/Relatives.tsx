@@ -2,21 +2,20 @@ import type { ReactNode } from 'react';
 import { Swatch } from '../../../charts/Swatch.tsx';
 import { Button } from '../../../controls/Button.tsx';
 import { resume } from '../../../state/run/actions.ts';
-import { describeCourse } from '../../../state/run/history.ts';
-import { useRelatives } from '../../../state/run/relatives.ts';
+import { branchLabel, useRelatives } from '../../../state/run/relatives.ts';
 import { useRun } from '../../../state/run/store.ts';
 import '../../../charts/charts.css';
 
 /** The key to the other branches' lines. */
 export function Relatives(): ReactNode {
   const relatives = useRelatives();
-  const own = useRun(({ record }) => record?.forks && describeCourse(record).join(', '));
+  const own = useRun(({ record }) => record && branchLabel(record));
   if (relatives.length === 0) return null;
   return (
     <ul className="chart-legend caption" aria-label="Branches">
       <li>
         <Swatch colour="var(--student)" />
-        Shown: {own ?? 'the first run'}
+        Shown: {own}
       </li>
       {relatives.map(({ record, label, dash }) => (
         <li key={record.id}>
