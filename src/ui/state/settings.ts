@@ -1,7 +1,14 @@
 // The settings that every screen shares.
 import { create } from 'zustand';
-import { type Choices, type Resolved, withChanges, withPreset } from '../../settings/choices.ts';
-import { resolveChoices } from '../../settings/config.ts';
+import {
+  type Choices,
+  keeping,
+  type Resolved,
+  withChanges,
+  without,
+  withPreset,
+} from '../../settings/choices.ts';
+import { resolveChoices, type RunConfig, SETTING_KEYS } from '../../settings/config.ts';
 import type { PresetName } from '../../settings/presets.ts';
 
 /** All else follows from the choices. */
@@ -20,6 +27,14 @@ export function changeSettings(changes: Choices): void {
   // Facts of the user's own make their task the user's too, whatever had brought it.
   const implied: Choices = changes.facts ? { task: 'facts' } : {};
   replaceSettings(withChanges(useSettings.getState().choices, { ...implied, ...changes }));
+}
+
+/** For a run that is resumed or branched. With the same model and task, the preset stays under its values. */
+export function takeRunSettings(run: RunConfig): void {
+  const { choices, config } = useSettings.getState();
+  const differing = SETTING_KEYS.filter((key) => config[key] !== run[key]);
+  const isAlike = config.model === run.model && config.task === run.task;
+  replaceSettings(keeping(isAlike ? without(choices, differing) : {}, run));
 }
 
 /** The settings for facts are also a preset, which a model's recommendation stands in for. */

@@ -7,6 +7,7 @@ import {
   changeSettings,
   choosePreset,
   replaceSettings,
+  takeRunSettings,
   useSettings,
 } from '../../../src/ui/state/settings.ts';
 
@@ -76,4 +77,14 @@ test('a link keeps its settings when its preset changes', () => {
   replaceSettings(readLink(link).choices);
   expect(state().config).toEqual(config);
   expect(state().choices.preset).toBe('science');
+});
+
+test('a branch keeps the preset, and a run on another task does not', () => {
+  choosePreset('maths');
+  const branch = { ...state().config, alpha: 0.2, seed: 0 };
+  takeRunSettings(branch);
+  expect(state().config).toEqual(branch);
+  expect(state().choices).toEqual({ preset: 'maths', alpha: 0.2 });
+  takeRunSettings(resolveChoices({ task: 'code', method: 'sdpo' }).config);
+  expect(state().choices).toEqual({ task: 'code', method: 'sdpo' });
 });

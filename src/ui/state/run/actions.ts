@@ -5,7 +5,6 @@ import { parseAddress } from '../../../hub/address.ts';
 import { branchFrom } from '../../../runs/branch.ts';
 import { checkpointAt, keptSteps } from '../../../runs/earlier-checkpoints.ts';
 import { contextOf } from '../../../runs/identity.ts';
-import { changedSettings } from '../../../runs/labels.ts';
 import { checkCodeToResume } from '../../../runs/own-code.ts';
 import { newRecord, TRAIN_ORIGIN } from '../../../runs/record.ts';
 import type { Recorder } from '../../../runs/recorder.ts';
@@ -20,7 +19,7 @@ import { useInspectedToken } from '../inspected-token.ts';
 import { faultWith, modelSourceFor } from '../models/store.ts';
 import { runInputs } from '../run-inputs.ts';
 import { flushRuns, refreshRuns } from '../saved-runs/store.ts';
-import { changeSettings, replaceSettings, useSettings } from '../settings.ts';
+import { changeSettings, takeRunSettings, useSettings } from '../settings.ts';
 import { recordNew, recordSaved } from './browser-store.ts';
 import { EMPTY_HISTORY, withStep } from './history.ts';
 import { rememberLastRun } from './last-run.ts';
@@ -199,7 +198,7 @@ function chosenFolders(saved: RunConfig): Partial<RunConfig> {
 function goOn(found: Recorder, config: RunConfig, steps: number, shown = EMPTY_HISTORY): void {
   recorder = found;
   const { record } = found.run;
-  replaceSettings(changedSettings(config));
+  takeRunSettings(config);
   const batches = shown.batches.filter(({ step }) => step < record.metrics.length);
   const history = { ...shown, batches, metrics: record.metrics };
   useRun.setState({ activity: 'idle', history, ...shownOf(found.run) });
