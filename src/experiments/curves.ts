@@ -1,4 +1,5 @@
-// A metric along one run, and along several.
+// A metric along one run, and along several. An evaluator is a further evaluation set's name, and
+// without one a metric is the step's own: for a score, that on the held-out questions.
 import { groupBy } from '../common/lists.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { estimate } from './statistics.ts';
@@ -14,18 +15,35 @@ export interface Point {
   margin?: number;
 }
 
+/** The further evaluation sets on which any of these runs was scored. Step 0 is always scored. */
+export function evaluatorsOf(runs: StepMetrics[][]): string[] {
+  return [...new Set(runs.flatMap((metrics) => Object.keys(metrics.at(0)?.evals ?? {})))];
+}
+
+/** Begins the title of a score. A name is quoted, so that it cannot be taken for one of our words. */
+export const evaluatorLabel = (evaluator?: string): string =>
+  evaluator === undefined ? 'Held-out' : `“${evaluator}”`;
+
+export function measuredBy(
+  step: StepMetrics,
+  evaluator?: string,
+): Partial<StepMetrics> | undefined {
+  return evaluator === undefined ? step : step.evals?.[evaluator];
+}
+
 /** A metric at the steps that measured it. */
-export function pointsOf(metrics: StepMetrics[], metric: Metric): Point[] {
+export function pointsOf(metrics: StepMetrics[], metric: Metric, evaluator?: string): Point[] {
   const points: Point[] = [];
-  for (const { step, [metric]: value } of metrics) {
+  for (const each of metrics) {
+    const [step, value] = [each.step, measuredBy(each, evaluator)?.[metric]];
     if (typeof value === 'number' && Number.isFinite(value)) points.push({ step, value });
   }
   return points;
 }
 
 /** The mean over runs, at the steps that all of them measured. */
-export function meanCurve(runs: StepMetrics[][], metric: Metric): Point[] {
-  const all = runs.flatMap((metrics) => pointsOf(metrics, metric));
+export function meanCurve(runs: StepMetrics[][], metric: Metric, evaluator?: string): Point[] {
+  const all = runs.flatMap((metrics) => pointsOf(metrics, metric, evaluator));
   return groupBy(all, ({ step }) => step).flatMap((points) => {
     const over = points.length === runs.length && estimate(points.map(({ value }) => value));
     return over

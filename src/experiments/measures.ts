@@ -1,19 +1,19 @@
 // The numbers that stand for a whole run.
 import { mean, sum } from '../common/lists.ts';
 import type { StepMetrics } from '../train/report/report.ts';
-import { type Metric, pointsOf } from './curves.ts';
+import { evaluatorLabel, type Metric, type Point, pointsOf } from './curves.ts';
 
 interface Measure {
   /** "@k" stands for the run's number of samples. */
   label: string;
   /** Rates are in [0, 1]; the rest is in nats. */
   isRate: boolean;
-  of: (metrics: StepMetrics[]) => number;
+  metric: Metric;
+  of: (metrics: StepMetrics[], evaluator?: string) => number;
 }
 
 /** By the trapezoid rule, so that it does not matter how the evaluations are spaced. */
-function meanOverRun(metrics: StepMetrics[]): number {
-  const points = pointsOf(metrics, 'avgAtK');
+function meanOverRun(points: Point[]): number {
   if (points.length < 2) return points[0]?.value ?? NaN;
   const areas = points
     .slice(1)
@@ -21,8 +21,11 @@ function meanOverRun(metrics: StepMetrics[]): number {
   return sum(areas) / 2 / (points[points.length - 1].step - points[0].step);
 }
 
-function final(label: string, metric: Metric): Measure {
-  return { label, isRate: true, of: (metrics) => pointsOf(metrics, metric).at(-1)?.value ?? NaN };
+const final = (points: Point[]): number => points.at(-1)?.value ?? NaN;
+
+function score(label: string, metric: Metric, reduce: (points: Point[]) => number): Measure {
+  const of: Measure['of'] = (metrics, evaluator) => reduce(pointsOf(metrics, metric, evaluator));
+  return { label, isRate: true, metric, of };
 }
 
 /** One batch's entropy is noisy. */
@@ -31,17 +34,20 @@ function lateEntropy(metrics: StepMetrics[]): number {
 }
 
 const measures = {
-  meanAvgAtK: { label: 'Mean Avg@k', isRate: true, of: meanOverRun },
-  avgAtK: final('Final Avg@k', 'avgAtK'),
-  passAtK: final('Pass@k', 'passAtK'),
-  majAtK: final('Maj@k', 'majAtK'),
-  lateEntropy: { label: 'Late entropy', isRate: false, of: lateEntropy },
+  meanAvgAtK: score('Mean Avg@k', 'avgAtK', meanOverRun),
+  avgAtK: score('Final Avg@k', 'avgAtK', final),
+  passAtK: score('Pass@k', 'passAtK', final),
+  majAtK: score('Maj@k', 'majAtK', final),
+  lateEntropy: { label: 'Late entropy', isRate: false, metric: 'entropy', of: lateEntropy },
 } satisfies Record<string, Measure>;
 
 export type MeasureName = keyof typeof measures;
 export const MEASURES: Record<MeasureName, Measure> = measures;
 export const MEASURE_NAMES = Object.keys(measures) as MeasureName[];
+/** Those that every evaluator has. */
+export const SCORE_NAMES = MEASURE_NAMES.filter((name) => MEASURES[name].isRate);
 
-export function measureLabel(name: MeasureName, samples: number | 'k'): string {
-  return MEASURES[name].label.replace('@k', `@${samples}`);
+export function measureLabel(name: MeasureName, samples: number | 'k', evaluator?: string): string {
+  const label = MEASURES[name].label.replace('@k', `@${samples}`);
+  return evaluator === undefined ? label : `${label} on ${evaluatorLabel(evaluator)}`;
 }

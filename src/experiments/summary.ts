@@ -1,5 +1,6 @@
 // A study's results so far, a row for each variant.
 import type { StepMetrics } from '../train/report/report.ts';
+import { evaluatorsOf } from './curves.ts';
 import { MEASURE_NAMES, type MeasureName, MEASURES } from './measures.ts';
 import { type Estimate, estimate } from './statistics.ts';
 import {
@@ -24,12 +25,23 @@ export function finishedRuns({ runs }: Pick<Row, 'runs'>): StepMetrics[][] {
   return runs.filter((metrics) => metrics !== undefined);
 }
 
+/** The further evaluation sets of the rows' finished runs. */
+export const evaluatorsIn = (rows: Row[]): string[] => evaluatorsOf(rows.flatMap(finishedRuns));
+
+export function measureOf(
+  row: Pick<Row, 'runs'>,
+  name: MeasureName,
+  evaluator?: string,
+): Estimate | undefined {
+  return estimate(finishedRuns(row).map((metrics) => MEASURES[name].of(metrics, evaluator)));
+}
+
 function rowOf(study: Study, variant: Variant, results: Results): Row {
   const search = searchOf(study, variant, results);
   const runs =
     search.rate === undefined ? [] : seededRuns(study, variant, search.rate).map(results);
   const measures = Object.fromEntries(
-    MEASURE_NAMES.map((name) => [name, estimate(finishedRuns({ runs }).map(MEASURES[name].of))]),
+    MEASURE_NAMES.map((name) => [name, measureOf({ runs }, name)]),
   ) as Row['measures'];
   return { ...variant, search, runs, measures };
 }

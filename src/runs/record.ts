@@ -47,7 +47,8 @@ export interface RunRecord extends RunContext, SettingsLog {
 const anyNumber = z.custom<number>((value) => typeof value === 'number', 'expected a number');
 const measured = anyNumber.nullable().transform((value) => value ?? NaN);
 
-const stepSchema = z.looseObject({
+/** In the order of the CSV's columns, which scripts may count. */
+const columnsSchema = z.looseObject({
   step: z.int().nonnegative(),
   loss: anyNumber.nullable(),
   entropy: measured,
@@ -75,7 +76,23 @@ const stepSchema = z.looseObject({
   alphaLimit: z.number().optional(),
 });
 
-export const METRIC_KEYS = Object.keys(stepSchema.shape) as (keyof StepMetrics)[];
+export const METRIC_KEYS = Object.keys(columnsSchema.shape) as (keyof StepMetrics)[];
+
+const rates = { avgAtK: measured, passAtK: measured, majAtK: measured };
+const chance = z.looseObject(rates).optional();
+const scoresSchema = z.looseObject({
+  k: z.int(),
+  ...rates,
+  formatRate: measured,
+  heldOutNotJudged: z.int().optional(),
+  chance,
+});
+
+const stepSchema = columnsSchema.extend({
+  teacherQuestions: z.int().nonnegative().optional(),
+  chance,
+  evals: z.record(z.string(), scoresSchema).optional(),
+});
 
 const headerSchema = z.object({ format: z.literal(FORMAT), version: z.int().positive() });
 

@@ -64,4 +64,7 @@ export const hasTeacher = ({ method }: Pick<Run, 'method'>): boolean =>
 export const separateTeacher = (run: Pick<Run, 'method'> & { teacherModel: string }): string =>
   hasTeacher(run) ? run.teacherModel : '';
 
+export const samplesRollouts = ({ method }: Pick<Run, 'method'>): boolean =>
+  METHODS[method].loss !== 'supervised';
+
 export const distillationShare = (run: Run): number => lossShares(run).distillation ?? 0;

@@ -121,5 +121,5 @@ test('the CSV has the remedies after the columns that scripts may count', () => 
   const [header, row] = toCsv([recordOf({ feedbackNoise: 0.25 }, { metrics })]).split('\r\n');
   expect(header).toContain(',heldOutNotJudged,config.model,');
   expect(header).toContain(',config.evalTopK,teacherMoved,alphaLimit,config.teacherUpdate,');
-  expect(row).toMatch(/,1,,average,constant,1,0\.25,true$/);
+  expect(row).toMatch(/,1,,average,constant,1,0\.25,true,/);
 });

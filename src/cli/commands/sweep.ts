@@ -1,8 +1,9 @@
 import { Argument, Command } from 'commander';
 import { InputError } from '../../common/errors.ts';
 import { type Axis, AXIS_KEYS, parseValues } from '../../experiments/axes.ts';
+import { evaluatorsOf } from '../../experiments/curves.ts';
 import { MEASURES } from '../../experiments/measures.ts';
-import { summarise } from '../../experiments/summary.ts';
+import { evaluatorsIn, summarise } from '../../experiments/summary.ts';
 import {
   QUESTION_NAMES,
   type QuestionName,
@@ -26,13 +27,19 @@ const ALPHA_AND_RHO = ['alpha', 'rho'] as const;
 
 function printRun({ firstConfig: config, metrics }: RunRecord, axes: Axis[]): void {
   const { alpha, rho, seed } = config;
+  const last = metrics.at(-1);
+  const evals = evaluatorsOf([metrics]).map((name): [string, object] => [
+    name,
+    { ...last?.evals?.[name], meanAvgAtK: MEASURES.meanAvgAtK.of(metrics, name) },
+  ]);
   const overRun = {
     meanAvgAtK: MEASURES.meanAvgAtK.of(metrics),
     lateEntropy: MEASURES.lateEntropy.of(metrics),
+    ...(last?.evals && { evals: Object.fromEntries(evals) }),
   };
   // Last, because a step's own learning rate or alpha may differ from its cell's.
   const cell = Object.fromEntries(axes.map(({ key }) => [key, config[key]]));
-  console.log(JSON.stringify({ alpha, rho, seed, ...metrics.at(-1), ...overRun, ...cell }));
+  console.log(JSON.stringify({ alpha, rho, seed, ...last, ...overRun, ...cell }));
 }
 
 /** The question's axes with any values that the flags give them, and every other flag with a list. */
@@ -86,6 +93,11 @@ async function sweep(
     const map = heatMapOf(axes, rows, study.measure);
     folder?.write('sweep.md', toMarkdown(table));
     folder?.write('sweep.svg', toSvgFile(drawHeatMap(map, caption)));
+    // By their places, since a set's name need not do for a file.
+    evaluatorsIn(rows).forEach((evaluator, index) => {
+      const further = heatMapOf(axes, rows, 'avgAtK', evaluator);
+      folder?.write(`sweep-eval-${index + 1}.svg`, toSvgFile(drawHeatMap(further, caption)));
+    });
     if (rows.length > MOST_CURVES) return;
     const plots = studyPlots(study, rows, study.explains);
     folder?.write('sweep-curves.svg', toSvgFile(drawFigure(plots, caption)));

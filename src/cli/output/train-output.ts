@@ -1,9 +1,12 @@
 // What `train` says to people: its progress, its warnings and its summary.
 import { formatDuration } from '../../common/duration.ts';
 import { sum } from '../../common/lists.ts';
+import { CHANCE_METRICS, chanceOf } from '../../experiments/chance.ts';
+import { evaluatorLabel, evaluatorsOf, measuredBy } from '../../experiments/curves.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { latestConfig } from '../../runs/settings-log.ts';
+import { oneLine } from '../../runs/tables/table.ts';
 import { teacherDecay, WHY_TEACHERS_DECAY } from '../../runs/teacher-decay.ts';
 import { flagName, type RunConfig } from '../../settings/config.ts';
 import { METHODS } from '../../settings/methods.ts';
@@ -25,10 +28,11 @@ export function warningFor({ step, update, feedbackCut }: StepMetrics): string |
 }
 
 export function notJudgedWarning({ metrics, rollouts }: StepReport): string | undefined {
-  const { step, notJudged = 0, heldOutNotJudged = 0 } = metrics;
-  if (notJudged + heldOutNotJudged === 0) return undefined;
+  const { step, notJudged = 0 } = metrics;
+  const all = countNotJudged(metrics);
+  if (all === 0) return undefined;
   const reason = rollouts.find(({ verdict }) => !isJudged(verdict))?.verdict.feedback ?? '';
-  return `step ${step}: the checker could not judge ${notJudged} of the rollouts and ${heldOutNotJudged} of the held-out samples, so they are left out of the scores and the loss. ${reason}`.trim();
+  return `step ${step}: the checker could not judge ${notJudged} of the rollouts and ${all - notJudged} of the held-out samples, so they are left out of the scores and the loss. ${reason}`.trim();
 }
 
 /** `file` is where the run is kept, if it is. */
@@ -47,8 +51,13 @@ export function decayWarning(record: RunRecord, file?: string): string | undefin
 
 function caption(config: RunConfig, metrics: StepMetrics[]): string {
   const { step, loss, entropy } = metrics[metrics.length - 1];
-  const score = metrics.findLast(isEvaluated)?.avgAtK;
-  return `step ${step}/${config.steps}  loss ${fixed(loss)}  entropy ${fixed(entropy)}  Avg@${config.evalSamples} ${fixed(score)}`;
+  const scored = metrics.findLast(isEvaluated);
+  const scores = [undefined, ...evaluatorsOf([metrics])].map((evaluator) => {
+    const { avgAtK, chance } = (scored && measuredBy(scored, evaluator)) ?? {};
+    const name = evaluator === undefined ? `Avg@${config.evalSamples}` : evaluatorLabel(evaluator);
+    return `${oneLine(name)} ${fixed(avgAtK)}${chance ? ` (chance ${fixed(chance.avgAtK)})` : ''}`;
+  });
+  return `step ${step}/${config.steps}  loss ${fixed(loss)}  entropy ${fixed(entropy)}  ${scores.join('  ')}`;
 }
 
 const SHOWN_DRAFTS = 6;
@@ -108,26 +117,34 @@ export class TrainDisplay {
   }
 }
 
-export function summary(record: RunRecord): string {
-  const { metrics, seconds } = record;
-  const config = latestConfig(record);
+/** Every set's rows are of the same steps, since the best is the best on the held-out questions. */
+function scoreTable(metrics: StepMetrics[], k: number, evaluator?: string): string {
   const evaluated = metrics.filter(isEvaluated);
   const best = evaluated.reduce((a, b) => ((b.avgAtK || 0) > (a.avgAtK || 0) ? b : a));
-  const k = config.evalSamples;
-  const rows = Object.entries({
-    first: evaluated[0],
-    best,
-    final: evaluated[evaluated.length - 1],
-  }).map(([name, { step, avgAtK, passAtK, majAtK, entropy }]) => [
+  const steps = { first: evaluated[0], best, final: evaluated[evaluated.length - 1] };
+  const isHeldOut = evaluator === undefined;
+  const columns = [...CHANCE_METRICS, ...(isHeldOut ? (['entropy'] as const) : [])];
+  const rows = Object.entries(steps).map(([name, step]) => [
     name,
-    String(step),
-    ...[avgAtK, passAtK, majAtK, entropy].map(fixed),
+    String(step.step),
+    ...columns.map((metric) => fixed(measuredBy(step, evaluator)?.[metric])),
   ]);
+  const chances = columns.map((metric) => chanceOf([metrics], metric, evaluator));
+  if (chances[0] !== undefined) rows.push(['chance', '-', ...chances.map(fixed)]);
+  const titles = [`Avg@${k}`, `Pass@${k}`, `Maj@${k}`, 'entropy'].slice(0, columns.length);
+  const table = alignedRows([['', 'step', ...titles], ...rows]);
+  return isHeldOut ? table : `\nOn ${oneLine(evaluatorLabel(evaluator))}:\n${table}`;
+}
+
+export function summary(record: RunRecord): string {
+  const { metrics, seconds } = record;
+  const { method, seed, steps, evalSamples } = latestConfig(record);
   const leftOut = sum(metrics.map(countNotJudged));
-  const table = [['', 'step', `Avg@${k}`, `Pass@${k}`, `Maj@${k}`, 'entropy'], ...rows];
   return [
-    `${METHODS[config.method].label}, seed ${config.seed}: ${config.steps} steps in ${seconds.toFixed(1)} s`,
-    alignedRows(table),
+    `${METHODS[method].label}, seed ${seed}: ${steps} steps in ${seconds.toFixed(1)} s`,
+    ...[undefined, ...evaluatorsOf([metrics])].map((name) =>
+      scoreTable(metrics, evalSamples, name),
+    ),
     ...(leftOut > 0 ? [`Not judged, and left out: ${leftOut}.`] : []),
   ].join('\n');
 }

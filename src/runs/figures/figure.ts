@@ -6,6 +6,8 @@ export const PADDING = 16;
 const PLOT_HEIGHT = 270;
 const LINE_HEIGHT = 18;
 const SWATCH = 28;
+const TITLE_HEIGHT = 22;
+const MOST_ACROSS = 3;
 /** Text cannot be measured outside a browser; at 12 px, few lines average more than this. */
 export const CHARACTER_WIDTH = 6.4;
 
@@ -13,6 +15,8 @@ function wrap(text: string, width: number): string[] {
   const most = Math.floor(width / CHARACTER_WIDTH);
   return text.match(new RegExp(`\\S.{0,${most - 1}}(?=\\s|$)|\\S{1,${most}}`, 'gsu')) ?? [];
 }
+
+export const titleWidth = ({ length }: string): number => Math.ceil(1.2 * CHARACTER_WIDTH * length);
 
 export function drawTitle(title: string): Shape {
   return shape('text', { x: PADDING, y: PADDING + 12, fontSize: 14, fontWeight: 600 }, title);
@@ -45,13 +49,19 @@ function drawLegend({ curves }: Plot, width: number, top: number): [Shape[], bot
 
 /** The plots share their curves' labels and styles. */
 export function drawFigure(plots: Plot[], caption: string): Drawing {
-  const plotWidth = plots.length === 1 ? 620 : 430;
-  const width = plots.length * plotWidth + 2 * PADDING;
-  const top = PADDING + 22;
+  const titles = plots.map(({ title }) => titleWidth(title));
+  const plotWidth = Math.max(plots.length === 1 ? 620 : 430, ...titles);
+  const lines = Math.ceil(plots.length / MOST_ACROSS);
+  const across = Math.ceil(plots.length / lines);
+  const width = across * plotWidth + 2 * PADDING;
+  const top = PADDING + TITLE_HEIGHT;
+  const lineHeight = top + PLOT_HEIGHT;
   const panels = plots.map((plot, index) =>
     shape(
       'g',
-      { transform: `translate(${index * plotWidth})` },
+      {
+        transform: `translate(${(index % across) * plotWidth} ${Math.floor(index / across) * lineHeight})`,
+      },
       drawTitle(plot.title),
       shape(
         'g',
@@ -60,7 +70,7 @@ export function drawFigure(plots: Plot[], caption: string): Drawing {
       ),
     ),
   );
-  const [legend, bottom] = drawLegend(plots[0], width, top + PLOT_HEIGHT);
+  const [legend, bottom] = drawLegend(plots[0], width, lines * lineHeight);
   const title = plots.map((plot) => plot.title).join('; ');
   return captioned({ title, width, shapes: [...panels, ...legend] }, bottom, caption);
 }

@@ -3,10 +3,10 @@ import { maximum } from '../../common/lists.ts';
 import { type Axis, cellsOf, shortName } from '../../experiments/axes.ts';
 import { type MeasureName, measureLabel, MEASURES } from '../../experiments/measures.ts';
 import { samplesOf } from '../../experiments/study.ts';
-import type { Row } from '../../experiments/summary.ts';
+import { measureOf, type Row } from '../../experiments/summary.ts';
 import { settingToText } from '../../settings/config.ts';
-import { formatMeasure } from '../tables/numbers.ts';
-import { captioned, CHARACTER_WIDTH, drawTitle, PADDING } from './figure.ts';
+import { formatChance, formatMeasure } from '../tables/numbers.ts';
+import { captioned, CHARACTER_WIDTH, drawTitle, PADDING, titleWidth } from './figure.ts';
 import { type Drawing, PAPER, type Shape, shape } from './svg.ts';
 
 export interface Cell {
@@ -65,14 +65,20 @@ function sideOf(axes: Axis[]): Side {
 }
 
 /** `rows` are those of the sweep over `axes`. */
-export function heatMapOf(axes: Axis[], rows: Row[], name: MeasureName): HeatMap {
+export function heatMapOf(
+  axes: Axis[],
+  rows: Row[],
+  name: MeasureName,
+  evaluator?: string,
+): HeatMap {
   const [down, across] = [sideOf(axes.slice(0, -1)), sideOf(axes.slice(-1))];
   const columns = across.values.length;
-  const means = rows.map(({ measures }) => measures[name]?.mean ?? NaN).filter(Number.isFinite);
+  const estimates = new Map(rows.map((row) => [row, measureOf(row, name, evaluator)]));
+  const means = [...estimates.values()].map((each) => each?.mean ?? NaN).filter(Number.isFinite);
   const low = Math.max(0, Math.min(...means, Math.max(...means) - LEAST_SPAN));
   const high = Math.max(...means, low + LEAST_SPAN);
   const cellOf = (row: Row): Cell => {
-    const { mean = NaN, margin = null } = row.measures[name] ?? {};
+    const { mean = NaN, margin = null } = estimates.get(row) ?? {};
     const share = (mean - low) / (high - low);
     return {
       row,
@@ -84,10 +90,11 @@ export function heatMapOf(axes: Axis[], rows: Row[], name: MeasureName): HeatMap
     };
   };
   const unit = MEASURES[name].isRate ? '% right' : 'nats a token';
+  const chance = formatChance(rows, name, evaluator);
   return {
     down,
     across,
-    title: `${measureLabel(name, samplesOf(rows))}, ${unit}`,
+    title: `${measureLabel(name, samplesOf(rows), evaluator)}, ${unit}${chance ? ` (chance ${chance})` : ''}`,
     cells: down.values.map((_, line) =>
       rows.slice(line * columns, (line + 1) * columns).map(cellOf),
     ),
@@ -150,6 +157,6 @@ export function drawHeatMap(
     ),
     ...(ends ? drawKey(ends, left, y(rows) + 12) : []),
   ];
-  const width = Math.max(400, x(Math.max(columns, 2.5)) + PADDING);
+  const width = Math.max(400, x(Math.max(columns, 2.5)) + PADDING, titleWidth(title) + 2 * PADDING);
   return captioned({ title, width, shapes }, y(rows) + 30, caption);
 }

@@ -1,5 +1,6 @@
 // Curves over the steps of a run, with their axes, for exported files.
 import { maximum } from '../../common/lists.ts';
+import { chanceLevels } from '../../experiments/chance.ts';
 import type { Point } from '../../experiments/curves.ts';
 import { PAPER, type Shape, shape } from './svg.ts';
 import { thin } from './thin.ts';
@@ -10,6 +11,8 @@ export interface Curve {
   /** Picks its colour and its dashes. */
   style: number;
   points: Point[];
+  /** What guessing would score. */
+  chance?: number;
   /** The steps at which alpha or rho changed. */
   marks?: number[];
   /** Drawn pale and without its band, so that another stands out. */
@@ -37,6 +40,10 @@ export const dashOf = (style: number): string | undefined => DASHES[style % DASH
 /** Many bands over each other must not hide the lines. */
 export const bandOpacity = (bands: number): number =>
   Number(Math.min(0.18, 0.36 / bands).toFixed(3));
+
+export const LEVEL_DASH = '5 4';
+/** From a level's line to its label's baseline. Near the top, there is room only below it. */
+export const levelLabelOffset = (value: number): number => (value > 0.85 ? 13 : -4);
 
 export function strokeOf(style: number): Shape['attributes'] {
   return {
@@ -132,5 +139,20 @@ export function drawPlot(plot: Plot, width: number, height: number): Shape[] {
     ),
     shape('g', { opacity: 0.18 }, ...lines(curves.filter(({ faint }) => faint))),
     ...lines(strong),
+    ...chanceLevels(curves).flatMap(({ label: text, value }) => [
+      shape('path', {
+        d: `M${left} ${y(value)}H${right}`,
+        stroke: PAPER.muted,
+        strokeDasharray: LEVEL_DASH,
+      }),
+      label(text, {
+        x: right - 4,
+        y: y(value) + levelLabelOffset(value),
+        textAnchor: 'end',
+        stroke: PAPER.background,
+        strokeWidth: 3,
+        paintOrder: 'stroke',
+      }),
+    ]),
   ];
 }

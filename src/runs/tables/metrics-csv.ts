@@ -1,29 +1,47 @@
 // Runs as one long table: a row for each step of each run.
 import Papa from 'papaparse';
+import { CHANCE_METRICS } from '../../experiments/chance.ts';
+import { evaluatorsOf } from '../../experiments/curves.ts';
 import { LATER_KEYS, SETTING_KEYS } from '../../settings/config.ts';
+import { samplesRollouts } from '../../settings/methods.ts';
 import { beforeLaterForks, olderFields } from '../older-fields.ts';
 import { METRIC_KEYS, type RunRecord } from '../record.ts';
 
 /** What a spreadsheet takes for a formula. Papa Parse's own pattern misses text of several lines. */
 const FORMULA = /^(\s*[=+\-@]|[\t\r])/;
 
-/** These come after all other columns, so that a script that counts columns finds those in place. */
+/** A later release's columns come after an earlier one's, so that a script may count them. */
 const APPENDED = ['teacherMoved', 'alphaLimit', ...LATER_KEYS.map((key) => `config.${key}`)];
+
+const CHANCES = CHANCE_METRICS.map((key) => `chance.${key}`);
+const SCORES = [...CHANCE_METRICS, 'formatRate', 'heldOutNotJudged', ...CHANCES];
+
+/** Each value by its path, as in `evals.NAME.avgAtK`. */
+function flattened(values: object, prefix = ''): [string, unknown][] {
+  return Object.entries(values).flatMap(([key, value]: [string, unknown]) =>
+    value instanceof Object ? flattened(value, `${prefix}${key}.`) : [[prefix + key, value]],
+  );
+}
 
 /** Text that looks like a formula gets an apostrophe before it. */
 export function toCsv(records: RunRecord[]): string {
   const all = ['run', 'modelName', ...METRIC_KEYS, ...SETTING_KEYS.map((key) => `config.${key}`)];
-  const fields = [...all.filter((field) => !APPENDED.includes(field)), ...APPENDED];
+  const evaluators = evaluatorsOf(records.map(({ metrics }) => metrics));
+  const fields = [
+    ...all.filter((field) => !APPENDED.includes(field)),
+    ...APPENDED,
+    'teacherQuestions',
+    ...CHANCES,
+    ...evaluators.flatMap((name) => SCORES.map((key) => `evals.${name}.${key}`)),
+  ];
   const data = records.flatMap((record) => {
     const { id, model, metrics } = record;
     const older = olderFields(record);
     return metrics.map((step) => {
       const config = beforeLaterForks(older, step.step);
-      const settings = Object.fromEntries(
-        SETTING_KEYS.map((key) => [`config.${key}`, config[key]]),
-      );
-      const row: Record<string, unknown> = { ...step, ...settings, run: id, modelName: model.name };
-      return fields.map((field) => row[field]);
+      const row = new Map(flattened({ ...step, config, run: id, modelName: model.name }));
+      if (!samplesRollouts(config)) row.delete('accuracy');
+      return fields.map((field) => row.get(field));
     });
   });
   // The byte-order mark tells Excel that this is UTF-8.

@@ -1,13 +1,13 @@
 // A study's results and its search, as tables whose captions say how they were made.
-import { pointsOf } from '../../experiments/curves.ts';
-import { MEASURE_NAMES, measureLabel } from '../../experiments/measures.ts';
+import { evaluatorLabel, pointsOf } from '../../experiments/curves.ts';
+import { MEASURE_NAMES, measureLabel, type MeasureName } from '../../experiments/measures.ts';
 import { estimate } from '../../experiments/statistics.ts';
 import { samplesOf, SEARCH_MEASURE, type Study } from '../../experiments/study.ts';
-import { finishedRuns, type Row } from '../../experiments/summary.ts';
+import { evaluatorsIn, finishedRuns, measureOf, type Row } from '../../experiments/summary.ts';
 import type { SettingKey } from '../../settings/config.ts';
-import { METHODS } from '../../settings/methods.ts';
+import { METHODS, samplesRollouts } from '../../settings/methods.ts';
 import { changedKeys, describeSetting } from '../labels.ts';
-import { formatEstimate, formatMeasure, MISSING } from './numbers.ts';
+import { formatChance, formatEstimate, formatMeasure, MISSING } from './numbers.ts';
 import type { Table } from './table.ts';
 
 /** The caption or a column gives these in its own words. */
@@ -41,17 +41,29 @@ export function figureCaption(study: Study, modelName: string): string {
   return `${study.title}. ${describeStudy(study, modelName)} ${describeSeeds(study)}`;
 }
 
+/** The first row's Avg@k before any training; undefined until it has a run. */
+function startOf([row]: Row[], evaluator?: string): string | undefined {
+  const firsts = finishedRuns(row).flatMap((run) => pointsOf(run, 'avgAtK', evaluator).slice(0, 1));
+  const start = estimate(firsts.map(({ value }) => value));
+  return start && formatEstimate('avgAtK', start);
+}
+
 function resultNotes(study: Study, rows: Row[]): string[] {
   const evalSamples = samplesOf(rows);
   const runs = rows.flatMap(finishedRuns);
-  const starts = finishedRuns(rows[0]).map((metrics) => pointsOf(metrics, 'avgAtK')[0].value);
-  const start = formatEstimate('avgAtK', estimate(starts));
+  const start = startOf(rows);
   const unstable = runs.filter((metrics) => metrics.some(({ update }) => update === 'non-finite'));
   const { baseline } = study;
   return [
-    `Scores are in per cent on held-out questions${starts.length > 0 ? `, where Avg@${evalSamples} starts at ${start}` : ''}.`,
+    `Scores are in per cent on held-out questions${start ? `, where Avg@${evalSamples} starts at ${start}` : ''}.`,
+    ...evaluatorsIn(rows).map((name) => {
+      const first = startOf(rows, name);
+      return first && `On the further set ${evaluatorLabel(name)} it starts at ${first}.`;
+    }),
     `Mean Avg@${evalSamples} is over the whole run; the other scores are final.`,
     'Late entropy is in nats a token, over the last tenth of the run.',
+    rows.some(({ config }) => !samplesRollouts(config)) &&
+      'Supervised training samples nothing, so its entropy is along the given solutions.',
     baseline &&
       `Δ is a row’s ${measureLabel(baseline.measure, evalSamples)} less that of ${baseline.label}, paired by seed.`,
     study.rates.length > 1 &&
@@ -66,9 +78,14 @@ function resultNotes(study: Study, rows: Row[]): string[] {
 function resultsTable(study: Study, rows: Row[], modelName: string): Table {
   const evalSamples = samplesOf(rows);
   const { baseline, seeds } = study;
-  const columns: { title: string; cell: (row: Row) => string }[] = [
+  const columns: { title: string; cell: (row: Row) => string; chance?: string }[] = [
     { title: baseline ? 'Method' : 'Cell', cell: ({ label }) => label },
   ];
+  const columnOf = (name: MeasureName, evaluator?: string): (typeof columns)[number] => ({
+    title: measureLabel(name, evalSamples, evaluator),
+    cell: (row) => formatEstimate(name, measureOf(row, name, evaluator)),
+    chance: formatChance(rows, name, evaluator),
+  });
   if (study.rates.length > 1) {
     columns.push({ title: 'Rate', cell: ({ search }) => String(search.rate ?? MISSING) });
   }
@@ -76,11 +93,14 @@ function resultsTable(study: Study, rows: Row[], modelName: string): Table {
     columns.push({ title: 'Seeds', cell: (row) => `${finishedRuns(row).length}/${seeds.length}` });
   }
   for (const name of MEASURE_NAMES) {
-    const title = measureLabel(name, evalSamples);
-    columns.push({ title, cell: ({ measures }) => formatEstimate(name, measures[name]) });
+    columns.push(columnOf(name));
     if (name !== baseline?.measure) continue;
     columns.push({ title: 'Δ', cell: ({ difference }) => formatEstimate(name, difference) });
   }
+  columns.push(...evaluatorsIn(rows).map((evaluator) => columnOf('avgAtK', evaluator)));
+  const lines = rows.map((row) => columns.map(({ cell }) => cell(row)));
+  const chances = columns.slice(1).map(({ chance }) => chance);
+  if (chances.some(Boolean)) lines.push(['Chance', ...chances.map((text) => text ?? MISSING)]);
   const notes = [
     describeStudy(study, modelName),
     describeSeeds(study),
@@ -89,7 +109,7 @@ function resultsTable(study: Study, rows: Row[], modelName: string): Table {
   return {
     title: study.title,
     header: columns.map(({ title }) => title),
-    rows: rows.map((row) => columns.map(({ cell }) => cell(row))),
+    rows: lines,
     caption: notes.join(' '),
   };
 }

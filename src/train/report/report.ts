@@ -1,4 +1,5 @@
 // What a run tells the outside about each step. Everything here is plain data.
+import { sum } from '../../common/lists.ts';
 import type { Verdict } from '../../tasks/task.ts';
 
 /** Scores on a set of questions, k samples each. Rates are in [0, 1], or NaN if none was judged. */
@@ -66,8 +67,9 @@ export interface StepMetrics extends Partial<Evaluation> {
 /** Alpha as the user had set it at this step. */
 export const alphaSetting = ({ alpha, alphaLimit }: StepMetrics): number => alphaLimit ?? alpha;
 
-export const countNotJudged = ({ notJudged = 0, heldOutNotJudged = 0 }: StepMetrics): number =>
-  notJudged + heldOutNotJudged;
+/** Of the rollouts, and of the samples on every evaluation set. */
+export const countNotJudged = ({ notJudged = 0, evals = {}, ...own }: StepMetrics): number =>
+  notJudged + sum([own, ...Object.values(evals)].map((scores) => scores.heldOutNotJudged ?? 0));
 
 export interface TokenReport {
   /** The texts of a rollout's tokens join to its response, followed by any end token. */

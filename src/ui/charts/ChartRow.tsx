@@ -1,5 +1,6 @@
 // The Train screen's charts of its run.
 import { type ReactNode, useMemo } from 'react';
+import { chanceOf } from '../../experiments/chance.ts';
 import { pointsOf } from '../../experiments/curves.ts';
 import { marksOf } from '../../runs/course.ts';
 import { type Relative, useRelatives } from '../state/run/relatives.ts';
@@ -36,7 +37,8 @@ function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
     const { metrics } = paced.history;
     const own = spec.series.map(({ metric, label, role, dash, shape }) => ({
       label: label.replace('@k', `@${evalSamples}`),
-      points: pointsOf(metrics, metric),
+      points: pointsOf(metrics, metric, spec.evaluator),
+      chance: chanceOf([metrics], metric, spec.evaluator),
       colour: `var(--${role})`,
       dash,
       shape,
@@ -44,7 +46,8 @@ function LiveChart({ spec }: { spec: ChartSpec }): ReactNode {
     // Of another branch, only the chart's first line is drawn.
     const others = relatives.map(({ record, label, dash, firstStep }) => ({
       label: `${own[0].label}, ${label}`,
-      points: pointsOf(record.metrics.slice(firstStep), spec.series[0].metric),
+      points: pointsOf(record.metrics.slice(firstStep), spec.series[0].metric, spec.evaluator),
+      chance: own[0].chance,
       colour: 'var(--other-branch)',
       dash,
     }));
@@ -70,15 +73,18 @@ function RunZoomBar(): ReactNode {
 }
 
 export function ChartRow({ id, specs }: { id: string; specs: ChartSpec[] }): ReactNode {
+  const config = useRunConfig();
+  const shown = specs.filter(({ appliesTo }) => appliesTo?.(config) ?? true);
+  if (shown.length === 0) return null;
   return (
     <div id={id} className="chart-row">
       <RunZoomBar />
-      {specs.map((spec) => (
+      {shown.map((spec) => (
         <figure key={spec.title} className="chart" aria-label={spec.title}>
           <h3>{spec.title}</h3>
           <ul className="chart-legend caption">
             {spec.series.map((series) => (
-              <LegendEntry key={series.metric} series={series} isRate={spec.isRate} />
+              <LegendEntry key={series.metric} series={series} chart={spec} />
             ))}
           </ul>
           <LiveChart spec={spec} />

@@ -14,7 +14,7 @@ import {
 import { bandOpacity, formatTick } from '../../runs/figures/plot.ts';
 import { AXIS, MARGIN } from './geometry.ts';
 import type { ChartRowData, DrawnSeries, Layout } from './layout.ts';
-import { Marks } from './Marks.tsx';
+import { Levels, Marks } from './Marks.tsx';
 import { Readout } from './Readout.tsx';
 
 const MOST_DOTS = 16;
@@ -83,7 +83,7 @@ function Series({ series, index, range }: SeriesProps): ReactNode {
 }
 
 export const Drawing = memo(function Drawing({ layout }: { layout: Layout }): ReactNode {
-  const { unit, isRate, range, stepTicks, valueTicks, rows, series, marks } = layout;
+  const { unit, isRate, range, stepTicks, valueTicks, rows, series, marks, levels } = layout;
   const [low, high] = [valueTicks[0], valueTicks[valueTicks.length - 1]];
   const room = CLIP_ROOM * (high - low);
   const fillOpacity = bandOpacity(series.filter(({ hasBand }) => hasBand).length);
@@ -131,6 +131,7 @@ export const Drawing = memo(function Drawing({ layout }: { layout: Layout }): Re
           ),
       )}
       <Marks marks={marks} />
+      <Levels levels={levels} />
       {series
         .map((each, index) => <Series key={index} series={each} index={index} range={range} />)
         .reverse()}

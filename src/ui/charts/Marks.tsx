@@ -1,5 +1,7 @@
 import type { ReactNode } from 'react';
-import { ReferenceLine, useChartWidth, useXAxisScale } from 'recharts';
+import { ReferenceLine, useChartWidth, useXAxisScale, useYAxisScale } from 'recharts';
+import type { Level } from '../../experiments/chance.ts';
+import { LEVEL_DASH, levelLabelOffset } from '../../runs/figures/plot.ts';
 import { MARGIN } from './geometry.ts';
 import type { ChartMark } from './series.ts';
 
@@ -29,6 +31,27 @@ export function Marks({ marks }: { marks: ChartMark[] }): ReactNode {
         stroke={colour}
         strokeDasharray="2 3"
         label={lane >= 0 && (() => text)}
+      />
+    );
+  });
+}
+
+export function Levels({ levels }: { levels: Level[] }): ReactNode {
+  const [yOf, width = 0] = [useYAxisScale(), useChartWidth()];
+  return levels.map(({ label, value }) => {
+    const [x, y] = [width - MARGIN.right - 2, (yOf?.(value) ?? 0) + levelLabelOffset(value)];
+    const text = (
+      <text className="mark-label level-label" x={x} y={y}>
+        {label}
+      </text>
+    );
+    return (
+      <ReferenceLine
+        key={label}
+        y={value}
+        stroke="var(--muted)"
+        strokeDasharray={LEVEL_DASH}
+        label={() => text}
       />
     );
   });

@@ -1,5 +1,6 @@
 // From a chart's series to the rows, ticks and marks that recharts draws, for the steps in view.
 import { maximum } from '../../common/lists.ts';
+import { chanceLevels, type Level } from '../../experiments/chance.ts';
 import type { Point } from '../../experiments/curves.ts';
 import { thin } from '../../runs/figures/thin.ts';
 import { RATE_TICKS, stepTicks, valueTicks } from '../../runs/figures/ticks.ts';
@@ -32,6 +33,7 @@ export interface Layout extends Pick<ChartContent, 'unit' | 'isRate'> {
   series: DrawnSeries[];
   /** In order of step. */
   marks: ChartMark[];
+  levels: Level[];
 }
 
 /** A line keeps one point beyond each end, so that it runs to the chart's edges. */
@@ -100,5 +102,6 @@ export function layOut(content: ChartContent, range: StepRange): Layout {
       .filter(isInView)
       .sort((a, b) => a.step - b.step)
       .slice(-MOST_MARKS),
+    levels: chanceLevels(series.filter(({ shape }) => shape !== 'ticks')),
   };
 }

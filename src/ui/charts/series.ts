@@ -5,6 +5,8 @@ export interface ChartSeries {
   label: string;
   /** In order of step, over any range. Where they have margins, the interval is drawn as a band. */
   points: Point[];
+  /** What guessing would score, which is drawn as a labelled line. */
+  chance?: number;
   /** Any CSS colour. */
   colour: string;
   /** An SVG dash pattern. */

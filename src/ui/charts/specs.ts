@@ -1,5 +1,7 @@
 // What each chart shows. A line has the colour of the role that it measures.
-import type { Metric } from '../../experiments/curves.ts';
+import { evaluatorLabel, type Metric } from '../../experiments/curves.ts';
+import { type RunConfig, whyUnused } from '../../settings/config.ts';
+import { hasTeacher, samplesRollouts } from '../../settings/methods.ts';
 import type { ChartSeries } from './series.ts';
 
 export interface Series {
@@ -20,26 +22,44 @@ export interface ChartSpec {
   isRate?: boolean;
   caption: string;
   series: Series[];
+  /** The further evaluation set whose scores these are. */
+  evaluator?: string;
+  /** Whether a run measures it. By default, every run does. */
+  appliesTo?: (config: RunConfig) => boolean;
 }
 
-export const STUDENT_CHARTS: ChartSpec[] = [
-  {
-    title: 'Held-out accuracy',
+export function accuracyChart(evaluator?: string): ChartSpec {
+  return {
+    title: `${evaluatorLabel(evaluator)} accuracy`,
     unit: '% right',
     isRate: true,
     caption:
-      'Each question is sampled k times. Avg is the share right, Pass needs one right, and Maj takes a vote.',
+      evaluator === undefined
+        ? 'Each question is sampled k times. Avg is the share right, Pass needs one right, and Maj takes a vote.'
+        : 'A further set, scored in the same way and never trained on.',
     series: [
       { metric: 'avgAtK', label: 'Avg@k', role: 'student' },
       { metric: 'passAtK', label: 'Pass', role: 'student', dash: '5 3' },
       { metric: 'majAtK', label: 'Maj', role: 'student', dash: '1 3' },
     ],
-  },
+    evaluator,
+  };
+}
+
+export const STUDENT_CHARTS: ChartSpec[] = [
   {
     title: 'Entropy',
     unit: 'nats a token',
     caption: 'How varied the student’s rollouts are. Zero is collapse.',
     series: [{ metric: 'entropy', label: 'Student', role: 'student' }],
+    appliesTo: samplesRollouts,
+  },
+  {
+    title: 'Entropy',
+    unit: 'nats a token',
+    caption: 'How unsure the student is along the given solutions.',
+    series: [{ metric: 'entropy', label: 'Student', role: 'student' }],
+    appliesTo: (config) => !samplesRollouts(config),
   },
   {
     title: 'Loss',
@@ -59,6 +79,7 @@ export const TEACHER_CHARTS: ChartSpec[] = [
       { metric: 'teacherAccuracy', label: 'Teacher', role: 'teacher' },
       { metric: 'avgAtK', label: 'Student', role: 'student', dash: '5 3' },
     ],
+    appliesTo: hasTeacher,
   },
   {
     title: 'Feedback coverage',
@@ -69,6 +90,7 @@ export const TEACHER_CHARTS: ChartSpec[] = [
       { metric: 'feedbackCoverage', label: 'With feedback', role: 'teacher' },
       { metric: 'accuracy', label: 'Right', role: 'student', dash: '5 3' },
     ],
+    appliesTo: samplesRollouts,
   },
   {
     title: 'KL to the reference',
@@ -76,11 +98,12 @@ export const TEACHER_CHARTS: ChartSpec[] = [
     caption:
       'How far the student is from the frozen initial model, which by default sees the feedback.',
     series: [{ metric: 'klToReference', label: 'Batch mean', role: 'reference' }],
+    appliesTo: hasTeacher,
   },
 ];
 
-export const REMEDY_CHARTS = {
-  gate: {
+export const REMEDY_CHARTS: ChartSpec[] = [
+  {
     title: 'When the teacher moved',
     unit: '% right',
     isRate: true,
@@ -89,11 +112,14 @@ export const REMEDY_CHARTS = {
       { metric: 'teacherAccuracy', label: 'Teacher', role: 'teacher' },
       { metric: 'teacherMoved', label: 'Moved', role: 'target', shape: 'ticks' },
     ],
+    appliesTo: (config) => config.teacherUpdate === 'gated' && !whyUnused('teacherUpdate', config),
   },
-  alpha: {
+  {
     title: 'Adaptive alpha',
     unit: 'the teacher’s share',
     caption: 'It falls while the teacher is less reliable than the reference.',
     series: [{ metric: 'alpha', label: 'Alpha', role: 'target' }],
+    appliesTo: (config) =>
+      config.alphaSchedule === 'adaptive' && !whyUnused('alphaSchedule', config),
   },
-} satisfies Record<string, ChartSpec>;
+];

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli, expectRefusal, jsonFrom, scratchFolder } from '../process.ts';
@@ -13,8 +13,8 @@ test('with no names it runs all three, and a shared row once', async () => {
   const folder = scratchFolder();
   const rows = await jsonFrom('experiment', '--rates=0.002', '--json', ...flags(folder));
   const count = (name: string) => rows.filter(({ experiment }) => experiment === name).length;
-  expect(['methods', 'ablation', 'entropy'].map(count)).toEqual([6, 8, 2]);
-  expect(readdirSync(join(folder, 'runs'))).toHaveLength(11);
+  expect(['methods', 'ablation', 'entropy'].map(count)).toEqual([7, 8, 2]);
+  expect(readdirSync(join(folder, 'runs'))).toHaveLength(12);
   expect(rows[1]).toMatchObject({
     label: 'SDPO (JSD)',
     learningRate: 0.002,
@@ -34,6 +34,26 @@ test('three rates are searched for each row, on another seed', async () => {
     (name) => JSON.parse(readFileSync(join(folder, 'runs', name), 'utf8')).config.seed,
   );
   expect(seeds.sort()).toEqual([0, 0, ...Array(6).fill(1000)]);
+});
+
+test('a further set and chance are in the JSON of an experiment and of a sweep, and in their files', async () => {
+  const folder = scratchFolder();
+  const file = join(folder, 'pairs.csv');
+  writeFileSync(file, 'question,A,B,answer\nWhich is larger?,3,7,B\n');
+  const given = [...flags(folder), '--task=choice', `--also-eval=pairs=${file}`, '--json'];
+  const chance = { avgAtK: 0.5, passAtK: 0.75, majAtK: 0.5 };
+  const [row] = await jsonFrom('experiment', 'entropy', '--rates=0.003', ...given);
+  // The same run, which the folder has.
+  const [run] = await jsonFrom('sweep', ...given);
+  expect([row.chance.avgAtK, row.evals.pairs.chance]).toEqual([0.25, chance]);
+  expect(run.evals.pairs).toMatchObject({
+    avgAtK: row.evals.pairs.avgAtK.mean,
+    meanAvgAtK: row.evals.pairs.meanAvgAtK.mean,
+    chance,
+  });
+  const text = (name) => readFileSync(join(folder, name), 'utf8');
+  expect(text('entropy.svg')).toMatch(/“pairs” Avg@2.*chance 50\.0%/);
+  expect(text('sweep-eval-1.svg')).toContain('Final Avg@2 on “pairs”, % right (chance 50.0)');
 });
 
 test('an unknown experiment, and a setting that its rows decide, are refused', async () => {

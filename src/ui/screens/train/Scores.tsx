@@ -1,6 +1,8 @@
 import type { ReactNode } from 'react';
-import type { Point } from '../../../experiments/curves.ts';
+import { chanceOf } from '../../../experiments/chance.ts';
+import { evaluatorLabel, type Point, pointsOf } from '../../../experiments/curves.ts';
 import { formatRate } from '../../format.ts';
+import { useEvaluators } from '../../state/run/use-evaluators.ts';
 import { usePacedRun } from '../../state/run/use-paced-run.ts';
 import { useRunConfig } from '../../state/run/use-run-config.ts';
 import { scoresOf } from './scores.ts';
@@ -23,21 +25,28 @@ function Score({ label, point }: { label: string; point?: Point }): ReactNode {
 export function Scores(): ReactNode {
   const metrics = usePacedRun()?.history.metrics ?? [];
   const { evalSamples } = useRunConfig();
-  const scores = scoresOf(metrics, 'avgAtK');
-  return (
-    <div className="scores" role="group" aria-label="Held-out scores">
-      <p>
-        Held-out <br />
-        Avg@{evalSamples}
-      </p>
-      <dl>
-        <Score label="Start" point={scores?.first} />
-        <Score label="Best" point={scores?.best} />
-        <Score
-          label={metrics.at(-1)?.update === 'final' ? 'Final' : 'Latest'}
-          point={scores?.latest}
-        />
-      </dl>
-    </div>
-  );
+  const steps = scoresOf(metrics, 'avgAtK');
+  const last = metrics.at(-1)?.update === 'final' ? 'Final' : 'Latest';
+  const sets = useEvaluators().map((evaluator) => {
+    const points = pointsOf(metrics, 'avgAtK', evaluator);
+    // The held-out questions pick the best step, for every set.
+    const at = (held?: Point): Point | undefined => points.find(({ step }) => step === held?.step);
+    const chance = chanceOf([metrics], 'avgAtK', evaluator);
+    const name = evaluatorLabel(evaluator);
+    return (
+      <div key={name} className="scores" role="group" aria-label={`${name} scores`}>
+        <p>
+          {name} <br />
+          Avg@{evalSamples}
+          {chance !== undefined && <small className="caption"> chance {formatRate(chance)}</small>}
+        </p>
+        <dl>
+          <Score label="Start" point={at(steps?.first)} />
+          <Score label={evaluator === undefined ? 'Best' : 'At best'} point={at(steps?.best)} />
+          <Score label={last} point={at(steps?.latest)} />
+        </dl>
+      </div>
+    );
+  });
+  return <div className="score-sets">{sets}</div>;
 }

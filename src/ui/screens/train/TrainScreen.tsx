@@ -1,9 +1,14 @@
-import { type ReactNode, useEffect } from 'react';
+import { type ReactNode, useEffect, useMemo } from 'react';
 import { ChartRow } from '../../charts/ChartRow.tsx';
-import { REMEDY_CHARTS, STUDENT_CHARTS, TEACHER_CHARTS } from '../../charts/specs.ts';
+import {
+  accuracyChart,
+  REMEDY_CHARTS,
+  STUDENT_CHARTS,
+  TEACHER_CHARTS,
+} from '../../charts/specs.ts';
 import { StorageNotice } from '../../controls/StorageNotice.tsx';
 import { preloadBundledModel } from '../../state/models/actions.ts';
-import { useRunConfig } from '../../state/run/use-run-config.ts';
+import { useEvaluators } from '../../state/run/use-evaluators.ts';
 import { BranchPanel } from './branches/BranchPanel.tsx';
 import { Relatives } from './branches/Relatives.tsx';
 import { DeviceBadge } from './DeviceBadge.tsx';
@@ -20,13 +25,10 @@ import '../../controls/runs.css';
 import './train.css';
 import { Transport } from './Transport.tsx';
 
-function RemedyCharts(): ReactNode {
-  const { teacherUpdate, alphaSchedule } = useRunConfig();
-  const specs = [
-    ...(teacherUpdate === 'gated' ? [REMEDY_CHARTS.gate] : []),
-    ...(alphaSchedule === 'adaptive' ? [REMEDY_CHARTS.alpha] : []),
-  ];
-  return specs.length > 0 && <ChartRow id="remedy-charts" specs={specs} />;
+function StudentCharts(): ReactNode {
+  const evaluators = useEvaluators();
+  const specs = useMemo(() => [...evaluators.map(accuracyChart), ...STUDENT_CHARTS], [evaluators]);
+  return <ChartRow id="student-charts" specs={specs} />;
 }
 
 export default function TrainScreen(): ReactNode {
@@ -46,12 +48,12 @@ export default function TrainScreen(): ReactNode {
         <LoadProgress />
         <StepInHand />
         <Relatives />
-        <ChartRow id="student-charts" specs={STUDENT_CHARTS} />
+        <StudentCharts />
         <div id="rollouts">
           <Rollouts />
         </div>
         <ChartRow id="teacher-charts" specs={TEACHER_CHARTS} />
-        <RemedyCharts />
+        <ChartRow id="remedy-charts" specs={REMEDY_CHARTS} />
         <BranchPanel />
         <ModelTools />
         <Reproduce />

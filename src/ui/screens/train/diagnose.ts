@@ -1,7 +1,7 @@
 // Says in words what has gone wrong with a run, from its metrics alone.
 import { pointsOf } from '../../../experiments/curves.ts';
 import type { RunConfig } from '../../../settings/config.ts';
-import { hasTeacher, lossShares } from '../../../settings/methods.ts';
+import { hasTeacher, samplesRollouts } from '../../../settings/methods.ts';
 import { countNotJudged, type StepMetrics } from '../../../train/report/report.ts';
 import { formatNumber, formatRate, plural } from '../../format.ts';
 import { scoresOf } from './scores.ts';
@@ -21,7 +21,7 @@ const ACCURACY_FALL = 0.2;
 
 const collapse: Check = (metrics, config) => {
   // Without sampling, entropy is that on given solutions, and is meant to fall.
-  if (metrics.length < 2 * WINDOW || lossShares(config).supervised) return null;
+  if (!samplesRollouts(config) || metrics.length < 2 * WINDOW) return null;
   const meanEntropy = (steps: StepMetrics[]): number =>
     steps.reduce((sum, { entropy }) => sum + entropy, 0) / steps.length;
   const before = meanEntropy(metrics.slice(0, WINDOW));
@@ -39,7 +39,7 @@ const divergence: Check = (metrics, config) => {
   const cause =
     config.feedback === 'shuffled' && hasTeacher(config)
       ? 'That is what this control is for: the teacher sees another question’s feedback, so it teaches wrong answers.'
-      : 'You can branch from the best step, or download it. If the teacher’s accuracy held up, try a lower learning rate.';
+      : `You can branch from the best step, or download it. ${hasTeacher(config) ? 'If the teacher’s accuracy held up, try' : 'Try'} a lower learning rate.`;
   return {
     title: 'The run is diverging.',
     advice: `Held-out accuracy fell from ${formatRate(scores.best.value)} at step ${scores.best.step} to ${formatRate(scores.latest.value)}. ${cause}`,

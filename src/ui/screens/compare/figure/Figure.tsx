@@ -16,9 +16,10 @@ function contentOf({ curves, ...plot }: Plot, singled: string | null): ChartCont
   const isAnySingled = curves.some(({ label }) => label === singled);
   return {
     ...plot,
-    series: curves.map(({ label, style, points, marks, faint }) => ({
+    series: curves.map(({ label, style, points, chance, marks, faint }) => ({
       label,
       points,
+      chance,
       colour: `var(--series-${style % PAPER.series.length})`,
       dash: dashOf(style),
       muted: isAnySingled ? label !== singled : faint,

@@ -1,6 +1,7 @@
 import { type ReactNode, useState } from 'react';
 import { maximum } from '../../../../common/lists.ts';
-import { meanCurve } from '../../../../experiments/curves.ts';
+import { chanceOf } from '../../../../experiments/chance.ts';
+import { evaluatorsOf, meanCurve } from '../../../../experiments/curves.ts';
 import { firstOwnSteps } from '../../../../runs/branch.ts';
 import { marksOf } from '../../../../runs/course.ts';
 import { drawFigure } from '../../../../runs/figures/figure.ts';
@@ -10,30 +11,29 @@ import { latestConfig } from '../../../../runs/settings-log.ts';
 import { Exports } from '../exports/Exports.tsx';
 import { Figure } from '../figure/Figure.tsx';
 import { groupBySeed, labelGroups } from './labels.ts';
-import { METRIC_AXES, type ShownMetric } from './metric-axes.ts';
+import { metricAxes, type MetricAxis } from './metric-axes.ts';
 
 const MOST_CURVES = 24;
 
-function plotsOf(groups: RunRecord[][], metrics: ShownMetric[]): Plot[] {
+function plotsOf(groups: RunRecord[][], axes: MetricAxis[]): Plot[] {
   const records = groups.flat();
   const labels = labelGroups(groups);
   const samples = new Set(records.map(({ firstConfig }) => firstConfig.evalSamples));
   // A branch is drawn from where it leaves a line that is drawn already.
   const firstSteps = firstOwnSteps(groups.map(([first]) => first));
-  return metrics.map((metric) => ({
-    ...METRIC_AXES[metric],
-    title: METRIC_AXES[metric].title.replace(
-      '@k',
-      `@${samples.size === 1 ? [...samples][0] : 'k'}`,
-    ),
+  const runs = groups.map((group) => group.map(({ metrics }) => metrics));
+  return axes.map(({ metric, evaluator, title, unit, isRate }) => ({
+    title: title.replace(/@k$/, `@${samples.size === 1 ? [...samples][0] : 'k'}`),
+    unit,
+    isRate,
     lastStep: maximum(records.map((record) => latestConfig(record).steps)),
     curves: groups.map((group, style) => ({
       label: labels[style],
       style,
-      points: meanCurve(
-        group.map((record) => record.metrics),
-        metric,
-      ).filter(({ step }) => step >= firstSteps[style]),
+      points: meanCurve(runs[style], metric, evaluator).filter(
+        ({ step }) => step >= firstSteps[style],
+      ),
+      chance: chanceOf(runs[style], metric, evaluator),
       marks: marksOf(group[0])
         .map(({ step }) => step)
         .filter((step) => step >= firstSteps[style]),
@@ -65,21 +65,24 @@ interface Props {
 
 /** Runs drawn over each other, on two metrics of the user's choice. */
 export function Overlay({ name, records, averagesSeeds }: Props): ReactNode {
-  const [metrics, setMetrics] = useState<ShownMetric[]>(['avgAtK', 'entropy']);
+  const [paths, setPaths] = useState(['avgAtK', 'entropy']);
+  const offered = metricAxes(evaluatorsOf(records.map(({ metrics }) => metrics)));
+  // A set goes with the last run that has it.
+  const axes = paths.map((chosen) => offered.find(({ path }) => path === chosen) ?? offered[0]);
   const all = averagesSeeds ? groupBySeed(records) : records.map((record) => [record]);
   const groups = all.slice(0, MOST_CURVES);
-  const plots = plotsOf(groups, metrics);
+  const plots = plotsOf(groups, axes);
   const caption = captionOf(groups, all.length - groups.length, plots[0]);
-  const headings = metrics.map((metric, index) => (
+  const headings = axes.map((axis, index) => (
     <select
       key={index}
       aria-label={`Metric of the ${index === 0 ? 'first' : 'second'} chart`}
-      value={metric}
-      onChange={(event) => setMetrics(metrics.with(index, event.target.value as ShownMetric))}
+      value={axis.path}
+      onChange={(event) => setPaths(paths.with(index, event.target.value))}
     >
-      {Object.entries(METRIC_AXES).map(([value, { title }]) => (
-        <option key={value} value={value}>
-          {value === metric ? plots[index].title : title}
+      {offered.map(({ path, title }) => (
+        <option key={path} value={path}>
+          {path === axis.path ? plots[index].title : title}
         </option>
       ))}
     </select>

@@ -1,4 +1,5 @@
 import { memo, type ReactNode, useState } from 'react';
+import { chanceOf } from '../../../../experiments/chance.ts';
 import { MEASURES } from '../../../../experiments/measures.ts';
 import { isFinished, type RunRecord } from '../../../../runs/record.ts';
 import { latestConfig } from '../../../../runs/settings-log.ts';
@@ -21,6 +22,7 @@ const Facts = memo(function Facts({ record }: { record: RunRecord }): ReactNode 
   const { id, metrics, model, devices, origin, seconds, startedAt } = record;
   const config = latestConfig(record);
   const score = MEASURES.avgAtK.of(metrics);
+  const chance = chanceOf([metrics], 'avgAtK');
   return (
     <>
       <th scope="row">
@@ -30,7 +32,10 @@ const Facts = memo(function Facts({ record }: { record: RunRecord }): ReactNode 
       </th>
       <td>{config.seed}</td>
       <td>{isFinished(record) ? config.steps : `${metrics.length - 1} of ${config.steps}`}</td>
-      <td>{Number.isNaN(score) ? '–' : formatRate(score)}</td>
+      <td>
+        {Number.isNaN(score) ? '–' : formatRate(score)}
+        {chance !== undefined && <span className="muted"> (chance {formatRate(chance)})</span>}
+      </td>
       <td className="wide-only muted">
         {model.name}, {{ webgpu: 'WebGPU', wasm: 'Wasm', native: 'native' }[devices.model]},{' '}
         {seconds.toFixed(1)} s

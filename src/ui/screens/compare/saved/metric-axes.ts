@@ -1,5 +1,5 @@
 // The metrics that runs can be overlaid on.
-import type { Metric } from '../../../../experiments/curves.ts';
+import { evaluatorLabel, type Metric } from '../../../../experiments/curves.ts';
 import type { Plot } from '../../../../runs/figures/plot.ts';
 
 type Axis = Pick<Plot, 'title' | 'unit' | 'isRate'>;
@@ -7,11 +7,17 @@ type Axis = Pick<Plot, 'title' | 'unit' | 'isRate'>;
 const rate = (title: string, unit = '% right'): Axis => ({ title, unit, isRate: true });
 const nats = (title: string): Axis => ({ title, unit: 'nats a token' });
 
-export const METRIC_AXES = {
-  avgAtK: rate('Held-out Avg@k'),
-  passAtK: rate('Held-out Pass@k'),
-  majAtK: rate('Held-out Maj@k'),
-  formatRate: rate('Format rate', '% of samples'),
+const scoreAxes = (evaluator?: string): Partial<Record<Metric, Axis>> => ({
+  avgAtK: rate(`${evaluatorLabel(evaluator)} Avg@k`),
+  passAtK: rate(`${evaluatorLabel(evaluator)} Pass@k`),
+  majAtK: rate(`${evaluatorLabel(evaluator)} Maj@k`),
+  formatRate: rate(
+    evaluator === undefined ? 'Format rate' : `${evaluatorLabel(evaluator)} format rate`,
+    '% of samples',
+  ),
+});
+
+const STEP_AXES: Partial<Record<Metric, Axis>> = {
   accuracy: rate('Training accuracy'),
   teacherAccuracy: rate('Teacher’s accuracy'),
   alpha: { title: 'Alpha', unit: 'as used' },
@@ -23,6 +29,26 @@ export const METRIC_AXES = {
   targetTailMass: { title: 'Target’s tail', unit: 'probability' },
   responseLength: { title: 'Response length', unit: 'tokens' },
   gradientNorm: { title: 'Gradient norm', unit: 'before clipping' },
-} satisfies Partial<Record<Metric, Axis>>;
+};
 
-export type ShownMetric = keyof typeof METRIC_AXES;
+export interface MetricAxis extends Axis {
+  /** As `--json` has it: `entropy`, or `evals.NAME.avgAtK`. */
+  path: string;
+  metric: Metric;
+  evaluator?: string;
+}
+
+function listed(axes: Partial<Record<Metric, Axis>>, evaluator?: string): MetricAxis[] {
+  return Object.entries(axes).map(([metric, axis]) => ({
+    ...axis,
+    path: evaluator === undefined ? metric : `evals.${evaluator}.${metric}`,
+    metric: metric as Metric,
+    evaluator,
+  }));
+}
+
+/** For runs with these further evaluation sets. */
+export function metricAxes(evaluators: string[]): MetricAxis[] {
+  const scores = [undefined, ...evaluators].flatMap((name) => listed(scoreAxes(name), name));
+  return [...scores, ...listed(STEP_AXES)];
+}

@@ -32,7 +32,7 @@ const OFFERS: Record<ExperimentName, { job: Job; button: string; question: strin
     job: new Job(),
     button: 'Run the comparison',
     question:
-      'How does SR-OPSD fare against three other kinds of self-distillation, and against two of GRPO?',
+      'How does SR-OPSD fare against three other kinds of self-distillation, two of GRPO, and supervised training on the solutions?',
   },
   ablation: {
     job: new Job(),

@@ -2,8 +2,9 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { useStore } from 'zustand';
 import { useShallow } from 'zustand/react/shallow';
 import { cellLabel } from '../../../../experiments/axes.ts';
-import { MEASURE_NAMES, measureLabel, type MeasureName } from '../../../../experiments/measures.ts';
+import { MEASURE_NAMES, measureLabel, SCORE_NAMES } from '../../../../experiments/measures.ts';
 import { samplesOf, type Variant } from '../../../../experiments/study.ts';
+import { evaluatorsIn } from '../../../../experiments/summary.ts';
 import {
   asksQuestion,
   type Sweep as SweepStudy,
@@ -69,7 +70,7 @@ function CellRuns({ axes, cell, finished }: CellProps): ReactNode {
 function Results({ plan }: { plan: Plan<SweepStudy> }): ReactNode {
   const { study } = plan;
   const { rows, records, tables, caption } = useOutcome(job, plan);
-  const [measure, setMeasure] = useState<MeasureName>(study.measure);
+  const [chosen, choose] = useState<string>(study.measure);
   const [open, setOpen] = useState<string | null>(null);
   const training = useStore(
     job.store,
@@ -78,18 +79,21 @@ function Results({ plan }: { plan: Plan<SweepStudy> }): ReactNode {
     ),
   );
   const plots = useMemo(() => studyPlots(study, rows, study.explains), [study, rows]);
-  const map = heatMapOf(study.axes, rows, measure);
+  const measures = [undefined, ...evaluatorsIn(rows)].flatMap((evaluator) =>
+    (evaluator === undefined ? MEASURE_NAMES : SCORE_NAMES).map((name) => ({
+      name,
+      evaluator,
+      value: evaluator === undefined ? name : `evals.${evaluator}.${name}`,
+      label: measureLabel(name, samplesOf(rows), evaluator),
+    })),
+  );
+  const measure = measures.find(({ value }) => value === chosen) ?? measures[0];
+  const map = heatMapOf(study.axes, rows, measure.name, measure.evaluator);
   const openCell = rows.find(({ label }) => label === open);
-  const samples = samplesOf(rows);
   return (
     <>
       <div className="toolbar heat-map-heading">
-        <Select
-          label="Colour by"
-          value={measure}
-          options={MEASURE_NAMES.map((value) => ({ value, label: measureLabel(value, samples) }))}
-          onChange={setMeasure}
-        />
+        <Select label="Colour by" value={measure.value} options={measures} onChange={choose} />
         <p className="caption">
           Means over seeds, ± their 95% intervals. Trust only a difference that is larger. Choose a
           cell to see its runs.
