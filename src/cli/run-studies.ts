@@ -18,6 +18,7 @@ import { contextKey, contextOf } from '../runs/identity.ts';
 import { newRecord, type RunContext, type RunRecord } from '../runs/record.ts';
 import type { RunConfig } from '../settings/config.ts';
 import { countNotJudged } from '../train/report/report.ts';
+import { refuseUnusedLoss } from '../train/losses/own.ts';
 import type { OpenRun } from './input/open-run.ts';
 import { forkedJob, type JobSetup } from './jobs/forked-job.ts';
 import { type Job, localJob } from './jobs/job.ts';
@@ -42,8 +43,7 @@ export function addStudyOptions(command: Command): Command {
 
 interface Options {
   jobs: number;
-  /** The file that the opened run's checker came from. */
-  checkerPath?: string;
+  code: JobSetup['code'];
   folder?: RunFolder;
   /** Hears of each run once, in the plan's order, whether it was made now or found in the folder. */
   onRun?: (record: RunRecord) => void;
@@ -61,7 +61,7 @@ function openJobs(studies: Study[], opened: OpenRun, context: RunContext, option
   const setup: JobSetup = {
     model: { ...config, runtime: model.devices.model },
     data,
-    checkerPath: options.checkerPath,
+    code: { checker: options.code.checker, loss: options.code.loss },
     contextKey: contextKey(context),
   };
   return [localJob(opened), ...Array.from({ length: count - 1 }, () => forkedJob(setup))];
@@ -75,6 +75,8 @@ export async function runStudies(
   options: Options,
 ): Promise<Results> {
   const { folder, onRun } = options;
+  for (const { config } of studies.flatMap(({ variants }) => variants))
+    refuseUnusedLoss(config, opened.loss);
   const context = await contextOf(opened);
   const finished = new Map<string, RunRecord>();
   const recordOf = (config: RunConfig): RunRecord | undefined => {

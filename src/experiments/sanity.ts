@@ -6,6 +6,7 @@ import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import { hasTeacher } from '../settings/methods.ts';
 import type { QuestionSource } from '../tasks/questions.ts';
 import type { Check } from '../tasks/task.ts';
+import type { OwnLoss } from '../train/losses/own.ts';
 import { describePhase, type StepProgress } from '../train/report/progress.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { Trainer } from '../train/trainer.ts';
@@ -27,6 +28,7 @@ export interface SanityReport extends Signal, Judgement {
 export interface SanityOptions {
   signal?: AbortSignal;
   check?: Check;
+  loss?: OwnLoss;
   /** Called as the work goes, with the share that is done, the part in hand, and how that goes. */
   onProgress?: (done: number, doing: string, detail?: string) => void;
 }
@@ -41,7 +43,7 @@ export async function sanityCheck(
   model: LanguageModel,
   given: RunConfig,
   questions: QuestionSource,
-  { signal, check, onProgress }: SanityOptions = {},
+  { signal, check, loss, onProgress }: SanityOptions = {},
 ): Promise<SanityReport> {
   const config = resolveConfig({
     ...given,
@@ -50,7 +52,7 @@ export async function sanityCheck(
     evalQuestions: Math.min(given.evalQuestions, MOST_QUESTIONS),
     evalSamples: Math.max(2, Math.min(given.evalSamples, MOST_SAMPLES)),
   });
-  const trainer = new Trainer(model, config, questions, undefined, check);
+  const trainer = new Trainer(model, config, questions, undefined, check, loss);
   // The evaluation and each update have two phases.
   const within = (part: number, name: string) => (progress: StepProgress) => {
     const half = ['scoring', 'sampling'].includes(progress.phase) ? 0 : 1;

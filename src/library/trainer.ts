@@ -9,6 +9,7 @@ import { questionSetsSchema } from '../tasks/question-schema.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { Question } from '../tasks/task.ts';
 import { questionsFor } from '../train/batch/question-source.ts';
+import { type LossModule, ownLoss } from '../train/losses/own.ts';
 import { Trainer as Engine } from '../train/trainer.ts';
 import { engines } from './engines.ts';
 import type { Model, Trainer } from './types.ts';
@@ -25,6 +26,8 @@ interface Inputs {
   checkpoint?: Uint8Array;
   /** Judges every response, in place of the checker of its question's kind. */
   checker?: Checker;
+  /** Replaces the divergence, or weighs the tokens. A wrong gradient is refused here. */
+  loss?: LossModule | LossModule['loss'];
   /** A separate, frozen teacher with the model's tokenizer. The trainer does not release it. */
   teacher?: Model;
 }
@@ -74,7 +77,7 @@ export function createTrainer(
   const data = checkedData(inputs);
   const first = data?.questions.at(0);
   const config = resolveConfig({ task: first && taskOfKind(first.kind), ...settings });
-  const { checkpoint, checker } = inputs;
+  const { checkpoint, checker, loss } = inputs;
   if (checker !== undefined && typeof checker !== 'function')
     throw new InputError('checker must be a function.');
   const engine = new Engine(
@@ -83,6 +86,7 @@ export function createTrainer(
     questionsFor(config, data),
     checkpoint,
     checker && ownCheck(checker),
+    loss === undefined ? undefined : ownLoss(loss),
   );
   return {
     get finished() {

@@ -8,6 +8,7 @@ import { refuseBadPattern } from '../tasks/checkers/match.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import { questionsFor } from '../train/batch/question-source.ts';
 import type { PromptRequest, SideBySide } from '../train/inspect/try-prompt.ts';
+import { type OwnLoss, refuseUnusedLoss } from '../train/losses/own.ts';
 import type { StepProgress } from '../train/report/progress.ts';
 import type { TokenDistributions } from '../train/report/report.ts';
 import { Trainer } from '../train/trainer.ts';
@@ -23,12 +24,26 @@ import type {
   TokenAddress,
 } from './protocol.ts';
 import { SerialQueue } from './serial-queue.ts';
+import { importLoss } from './typed-loss.ts';
 
 interface HostedRun {
   trainer: Trainer;
   model: LanguageModel;
   data?: QuestionSets;
+  loss?: { name: string };
   onProgress?: (progress: StepProgress) => void;
+}
+
+const OWN_LOSS = {
+  objective: 'cpu',
+  reason: 'The objective is your own loss, in JavaScript.',
+} as const;
+
+/** Before the model's load, which is slow. */
+async function lossOf({ config, loss }: RunRequest): Promise<OwnLoss | undefined> {
+  const own = loss && (await importLoss(loss.source));
+  refuseUnusedLoss(config, own);
+  return own;
 }
 
 export class RunHost implements RunService {
@@ -55,12 +70,19 @@ export class RunHost implements RunService {
   ): Promise<RunStarted> {
     return this.queue.runAs(run, async (signal) => {
       await refuseBadPattern(request.config);
+      const loss = await lossOf(request);
       const model = await this.modelFor(request, signal);
       const { config, data, checkpoint } = request;
-      const trainer = new Trainer(model, config, questionsFor(config, data), checkpoint);
-      this.runs.set(run, { trainer, model, data, onProgress });
+      const questions = questionsFor(config, data);
+      const trainer = new Trainer(model, config, questions, checkpoint, undefined, loss);
+      this.runs.set(run, { trainer, model, data, loss: request.loss?.identity, onProgress });
       const teacher = model.teacher && identityOf(model.teacher);
-      return { run, ...identityOf(model), teacher, devices: model.devices };
+      return {
+        run,
+        ...identityOf(model),
+        teacher,
+        devices: { ...model.devices, ...(loss?.divergence && OWN_LOSS) },
+      };
     });
   }
 
@@ -104,9 +126,10 @@ export class RunHost implements RunService {
     onProgress: SanityOptions['onProgress'],
   ): Promise<SanityReport> {
     return this.queue.runAs(run, async (signal) => {
+      const loss = await lossOf(request);
       const model = await this.modelFor(request, signal);
       const { config, data } = request;
-      return sanityCheck(model, config, questionsFor(config, data), { signal, onProgress });
+      return sanityCheck(model, config, questionsFor(config, data), { signal, loss, onProgress });
     });
   }
 

@@ -32,6 +32,8 @@ export interface RunRequest {
   model: ModelSource;
   /** Absent when the task generates the questions. */
   data?: QuestionSets;
+  /** What the user typed into the editor of a loss. A run keeps its identity. */
+  loss?: { source: string; identity: { name: string; fingerprint: string } };
   /** Where to go on from. */
   checkpoint?: Uint8Array;
 }

@@ -35,6 +35,7 @@ export const modelsIn = (load: string): string[] => load.split('\n');
 const connections = new Map<string, Connection[]>();
 const openRuns = new Map<RunId, Connection>();
 const loadingRuns = new Set<RemoteRun>();
+const PATIENCE_SECONDS = 15;
 let nextId = 0;
 let loadListener: LoadListener | undefined;
 
@@ -87,6 +88,7 @@ function connectionFor(config: RunConfig, worker: number): Connection {
 export class RemoteRun {
   readonly id: RunId = nextId++;
   private readonly connection: Connection;
+  private hasOwnCode = false;
 
   /** Runs with the same `worker` number take turns on one core. */
   constructor(
@@ -165,6 +167,7 @@ export class RemoteRun {
 
   release(): void {
     openRuns.delete(this.id);
+    if (this.hasOwnCode) this.interrupt();
     this.connection.call((runs) => runs.release(this.id)).catch(this.closeConnection);
   }
 
@@ -175,6 +178,7 @@ export class RemoteRun {
   }
 
   private request(inputs: Inputs): RunRequest {
+    this.hasOwnCode = inputs.loss !== undefined;
     return { ...inputs, config: this.config };
   }
 
@@ -184,7 +188,12 @@ export class RemoteRun {
   }
 
   private interruptWork(id: RunId): void {
-    this.connection.call((runs) => runs.interrupt(id)).catch(this.closeConnection);
+    const heard = this.connection.call((runs) => runs.interrupt(id)).catch(this.closeConnection);
+    if (!this.hasOwnCode) return;
+    // Code that never returns keeps the worker from hearing anything.
+    const reason = `The training worker did not answer for ${PATIENCE_SECONDS} s. Look for a loop in your loss that never ends.`;
+    const timer = setTimeout(() => this.connection.close(reason), 1000 * PATIENCE_SECONDS);
+    void heard.then(() => clearTimeout(timer));
   }
 
   private readonly closeConnection = (): void => {

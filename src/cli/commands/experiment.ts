@@ -64,7 +64,7 @@ async function experiment(
     const studies = [...new Set(names.length > 0 ? names : EXPERIMENT_NAMES)].map((name) =>
       experimentStudy(name, given, options),
     );
-    const results = await runStudies(studies, opened, { jobs, checkerPath: flags.checker, folder });
+    const results = await runStudies(studies, opened, { jobs, code: flags, folder });
 
     for (const study of studies) {
       const rows = summarise(study, results);

@@ -27,10 +27,11 @@ function inWords(report: SanityReport, peakMemoryBytes: number): string {
 }
 
 async function sanity(flags: RunFlags & { json?: true }): Promise<void> {
-  const { config, model, data, checker } = await openRun(flags);
+  const { config, model, data, checker, loss } = await openRun(flags);
   const bar = new ProgressBar();
   const report = await sanityCheck(model, config, questionsFor(config, data), {
     check: checker?.check,
+    loss,
     onProgress: (done, doing, detail) => bar.show(done, doing, detail),
   }).finally(() => {
     bar.clear();

@@ -81,7 +81,7 @@ async function sweep(
     if (warning) console.error(warning);
     const results = await runStudies([study], opened, {
       jobs,
-      checkerPath: flags.checker,
+      code: flags,
       folder,
       onRun: json && ((record) => printRun(record, axes)),
     });

@@ -4,6 +4,7 @@ import { InputError } from '../../common/errors.ts';
 import { pinnedAddress, SMOLLM2_135M } from '../../hub/pinned.ts';
 import type { LanguageModel } from '../../model/load/load.ts';
 import { type CheckerFile, loadChecker } from '../../node/checker-file.ts';
+import { loadLoss, type LossFile } from '../../node/loss-file.ts';
 import { openModel } from '../../node/open-model.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { runtimeAfter } from '../../runs/saved-run.ts';
@@ -14,10 +15,12 @@ import { PRESET_NAMES, type PresetName } from '../../settings/presets.ts';
 import { refuseBadPattern } from '../../tasks/checkers/match.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
 import { overlapWarnings } from '../../train/batch/question-source.ts';
+import { refuseUnusedLoss } from '../../train/losses/own.ts';
 import { addDataOptions, type DataFlags, openData, openEvals } from './open-data.ts';
 import { addSettingOptions, givenSettings, type SettingFlags } from './run-options.ts';
 
-export type RunFlags = SettingFlags & DataFlags & { preset?: PresetName; large?: true };
+export type RunFlags = SettingFlags &
+  DataFlags & { preset?: PresetName; large?: true; loss?: string };
 
 export interface OpenRun {
   config: RunConfig;
@@ -27,6 +30,7 @@ export interface OpenRun {
   model: LanguageModel;
   data?: QuestionSets;
   checker?: CheckerFile;
+  loss?: LossFile;
 }
 
 export const CHECKER_HELP = 'an ES module whose default export judges each { question, response }';
@@ -43,7 +47,11 @@ export function addRunOptions(command: Command, except: readonly SettingKey[] = 
   command
     .addOption(preset.choices(PRESET_NAMES))
     .option('--large', 'start from batch sizes and a learning rate that suit Qwen3-0.6B')
-    .option('--checker <file>', CHECKER_HELP);
+    .option('--checker <file>', CHECKER_HELP)
+    .option(
+      '--loss <file>',
+      'an ES module that exports each token’s loss and gradient, or weights',
+    );
   return addDataOptions(addSettingOptions(command, except));
 }
 
@@ -70,6 +78,22 @@ export async function openChecker(
   if (config.match !== 'task')
     throw new InputError(`--checker cannot be used with --match ${config.match}.`);
   return loadChecker(path);
+}
+
+/** Reads `--checker` and `--loss`, and checks the loss's gradient. */
+export async function openCode(
+  config: RunConfig,
+  flags: RunFlags,
+): Promise<Pick<OpenRun, 'checker' | 'loss'>> {
+  const checker = await openChecker(config, flags.checker);
+  const loss = flags.loss === undefined ? undefined : await loadLoss(flags.loss);
+  refuseUnusedLoss(config, loss);
+  if (loss?.divergence) {
+    console.error(
+      `${loss.identity.name}: its gradient agrees with finite differences. It is computed on the CPU.`,
+    );
+  }
+  return { checker, loss };
 }
 
 function adviceOn({ model, config }: OpenRun, { large, preset }: RunFlags): string | undefined {
@@ -110,13 +134,13 @@ export async function openRun(flags: RunFlags, earlier: RunRecord[] = []): Promi
     ...flagged,
   };
   const { config } = resolveChoices(given);
-  const checker = await openChecker(config, flags.checker);
+  const code = await openCode(config, flags);
   const evals = await openEvals(config.alsoEval, flags);
   const sets = evals ? { questions: [], ...data?.sets, evals } : data?.sets;
   for (const warning of overlapWarnings(config, sets)) console.error(`Warning: ${warning}`);
   const like = earlier.find((record) => record.firstConfig.model === config.model);
   const model = await openModel({ ...config, runtime: runtimeAfter(like, config) });
-  const run = { config, given, model, checker, data: sets };
+  const run = { config, given, model, ...code, data: sets };
   for (const note of [adviceOn(run, flags), idleThinking(run), teacherWarning(config)])
     if (note) console.error(note);
   return run;

@@ -22,7 +22,7 @@ import { separateTeacher } from '../../settings/methods.ts';
 import { questionsFor } from '../../train/batch/question-source.ts';
 import { Trainer } from '../../train/trainer.ts';
 import { readRun } from '../output/run-store.ts';
-import { openChecker, type OpenRun, openRun, type RunFlags } from './open-run.ts';
+import { openCode, type OpenRun, openRun, type RunFlags } from './open-run.ts';
 import { givenSettings, warnOfUnused } from './run-options.ts';
 
 export interface OpenTrainer extends Pick<OpenRun, 'model'> {
@@ -37,8 +37,8 @@ function withWholePaths(config: RunConfig): RunConfig {
 }
 
 export function trainerFor(run: Omit<OpenRun, 'given'>, checkpoint?: Uint8Array): Trainer {
-  const { model, config, data, checker } = run;
-  return new Trainer(model, config, questionsFor(config, data), checkpoint, checker?.check);
+  const { model, config, data, checker, loss } = run;
+  return new Trainer(model, config, questionsFor(config, data), checkpoint, checker?.check, loss);
 }
 
 export async function newTrainer(flags: RunFlags, store?: RunStore): Promise<OpenTrainer> {
@@ -87,7 +87,7 @@ export async function resumedTrainer(
   store?: RunStore,
 ): Promise<OpenTrainer> {
   const { saved, config } = await readToGoOn(file, givenSettings(flags), at);
-  const code = { checker: await openChecker(config, flags.checker) };
+  const code = await openCode(config, flags);
   const notes = checkCodeToResume(saved.record, code, (kind) => `Give it again with --${kind}.`);
   for (const note of notes) console.error(note);
   const model = await openModel({ ...config, runtime: runtimeAfter(saved.record, config) });

@@ -4,6 +4,7 @@ import { fork } from 'node:child_process';
 import { InputError } from '../../common/errors.ts';
 import type { ModelSettings } from '../../node/open-model.ts';
 import { inPackage } from '../../node/package-folders.ts';
+import type { CodeKind } from '../../runs/own-code.ts';
 import type { RunConfig } from '../../settings/config.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
 import type { Job, RunNews } from './job.ts';
@@ -11,7 +12,8 @@ import type { Job, RunNews } from './job.ts';
 export interface JobSetup {
   model: ModelSettings;
   data?: QuestionSets;
-  checkerPath?: string;
+  /** The files of the user's own code. */
+  code: Partial<Record<CodeKind, string>>;
   /** What the job's own `contextKey` must come to. */
   contextKey: string;
 }

@@ -1,6 +1,7 @@
 // The entry point of a forked job's process.
 import { explained, InputError, messageOf } from '../../common/errors.ts';
 import { loadChecker } from '../../node/checker-file.ts';
+import { loadLoss } from '../../node/loss-file.ts';
 import { openModel } from '../../node/open-model.ts';
 import { optimiseOnlyHotWasm } from '../../node/wasm-tiering.ts';
 import { contextKey, contextOf } from '../../runs/identity.ts';
@@ -13,12 +14,13 @@ function reply(message: JobReply): void {
   process.send?.(message);
 }
 
-async function open({ model, data, checkerPath, contextKey: expected }: JobSetup): Promise<Job> {
-  const checker = checkerPath === undefined ? undefined : await loadChecker(checkerPath);
-  const opened = { model: await openModel(model), data, checker };
+async function open({ model, data, code, contextKey: expected }: JobSetup): Promise<Job> {
+  const checker = code.checker === undefined ? undefined : await loadChecker(code.checker);
+  const loss = code.loss === undefined ? undefined : await loadLoss(code.loss);
+  const opened = { model: await openModel(model), data, checker, loss };
   if (contextKey(await contextOf(opened)) !== expected) {
     throw new InputError(
-      'A job found another model, checker or device than the command began with. Run the command again.',
+      'A job found another model, checker, loss or device than the command began with. Run the command again.',
     );
   }
   reply({ kind: 'loaded' });

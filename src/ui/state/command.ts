@@ -2,6 +2,7 @@ import { flagName, type RunConfig, SETTING_KEYS } from '../../settings/config.ts
 import { SETTINGS } from '../../settings/table.ts';
 import { dataFlags } from './data/store.ts';
 import { spellValues } from './link.ts';
+import { LOSS_FILE, useOwnLoss } from './own-loss.ts';
 
 const REPEATED = SETTING_KEYS.filter((key) => 'repeats' in SETTINGS[key]).map(flagName);
 
@@ -16,5 +17,6 @@ export function cliCommand(words: string[], values: Partial<RunConfig>): string 
     const lines = REPEATED.includes(flag) ? text.split('\n') : [text];
     return lines.flatMap((line) => [`--${flag}`, line]);
   });
-  return `npm run -s cli -- ${[...words, ...flags, ...dataFlags(values)].map(quoted).join(' ')}`;
+  const loss = useOwnLoss.getState().isOn ? ['--loss', LOSS_FILE] : [];
+  return `npm run -s cli -- ${[...words, ...flags, ...dataFlags(values), ...loss].map(quoted).join(' ')}`;
 }

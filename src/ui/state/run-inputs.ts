@@ -2,8 +2,9 @@ import type { RunConfig } from '../../settings/config.ts';
 import type { RunRequest } from '../../worker/protocol.ts';
 import { questionSetsFor } from './data/store.ts';
 import { modelSourceFor } from './models/store.ts';
+import { typedLoss } from './own-loss.ts';
 
-/** What the `model` and `data` settings stand for on this page. */
+/** What the `model` and `data` settings stand for on this page, and any loss of the user's own. */
 export async function runInputs(config: RunConfig): Promise<Omit<RunRequest, 'config'>> {
-  return { model: modelSourceFor(config), data: await questionSetsFor(config) };
+  return { model: modelSourceFor(config), loss: typedLoss(), data: await questionSetsFor(config) };
 }

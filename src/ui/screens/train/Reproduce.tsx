@@ -6,6 +6,7 @@ import { Panel } from '../../controls/Panel.tsx';
 import { cliCommand } from '../../state/command.ts';
 import { areReadAlike, useData } from '../../state/data/store.ts';
 import { writeLink } from '../../state/link.ts';
+import { useOwnLoss } from '../../state/own-loss.ts';
 import { useRun } from '../../state/run/store.ts';
 import { useSettings } from '../../state/settings.ts';
 
@@ -13,6 +14,7 @@ export function Reproduce(): ReactNode {
   const choices = useSettings((settings) => settings.choices);
   const changes = useRun(({ record }) => record && describeCourse(record).join('; '));
   const isAlike = areReadAlike(choices, useData());
+  const hasOwnLoss = useOwnLoss(({ isOn }) => isOn);
   const command = cliCommand(['train'], statedValues(choices));
   return (
     <Panel title="Reproduce these settings" className="reproduce">
@@ -26,6 +28,7 @@ export function Reproduce(): ReactNode {
       </div>
       <p className="caption">
         The same settings give the same numbers on the same back end.
+        {hasOwnLoss && ' Your own loss is in no link. Save it from its editor for the command.'}
         {!isAlike &&
           ' The files were read here in different ways, but the command reads them all as the first.'}
         {changes &&

@@ -9,11 +9,13 @@ import { Button } from '../../controls/Button.tsx';
 import { Fold } from '../../controls/Fold.tsx';
 import { Notice } from '../../controls/Notice.tsx';
 import { SettingControl } from '../../controls/SettingControl.tsx';
+import { useOwnLoss } from '../../state/own-loss.ts';
 import { replaceSettings, useSettings } from '../../state/settings.ts';
 import { QuestionPicker } from './data/QuestionPicker.tsx';
 import { MemorySettings } from './models/MemorySettings.tsx';
 import { ModelPicker } from './models/ModelPicker.tsx';
 import { TeacherPicker } from './models/TeacherPicker.tsx';
+import { OwnLoss } from './own-loss/OwnLoss.tsx';
 import { PresetPicker } from './PresetPicker.tsx';
 import { TeacherPrompt } from './TeacherPrompt.tsx';
 
@@ -80,6 +82,11 @@ function Group({ group }: { group: SettingGroup }): ReactNode {
   );
 }
 
+function restoreDefaults(): void {
+  replaceSettings({});
+  useOwnLoss.setState({ isOn: false });
+}
+
 export function SettingsPanel(): ReactNode {
   const note = useSettings(({ config }) => alphaNote(config));
   const warning = useSettings(({ config }) => teacherWarning(config));
@@ -106,8 +113,9 @@ export function SettingsPanel(): ReactNode {
         {Object.keys(GROUP_TITLES).map((group) => (
           <Group key={group} group={group as SettingGroup} />
         ))}
+        <OwnLoss />
       </div>
-      <Button onClick={() => replaceSettings({})}>Restore the defaults</Button>
+      <Button onClick={restoreDefaults}>Restore the defaults</Button>
     </section>
   );
 }

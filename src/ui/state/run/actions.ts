@@ -17,6 +17,7 @@ import { RemoteRun } from '../../../worker/remote-run.ts';
 import { showScreen } from '../address-bar.ts';
 import { useInspectedToken } from '../inspected-token.ts';
 import { faultWith, modelSourceFor } from '../models/store.ts';
+import { lossToResume, type TypedLoss } from '../own-loss.ts';
 import { runInputs } from '../run-inputs.ts';
 import { flushRuns, refreshRuns } from '../saved-runs/store.ts';
 import { changeSettings, takeRunSettings, useSettings } from '../settings.ts';
@@ -27,6 +28,8 @@ import { isFinished, NO_RUN, type RunState, stepsTaken, useRun } from './store.t
 
 let current: RemoteRun | null = null;
 let recorder: Recorder | null = null;
+/** The run's own, whatever the editor holds by now. */
+let loss: TypedLoss | undefined;
 /** Counts resets, so that slow work can tell that the screen has moved on. */
 let resets = 0;
 /** How many more steps to take before pausing. */
@@ -59,11 +62,12 @@ async function start(run: RemoteRun): Promise<void> {
   useRun.setState({ activity: 'loading', config });
   const saved = recorder?.run;
   const inputs = saved
-    ? { model: modelSourceFor(config), data: saved.data, checkpoint: saved.checkpoint }
+    ? { model: modelSourceFor(config), data: saved.data, checkpoint: saved.checkpoint, loss }
     : await runInputs(config);
+  if (run === current) loss = inputs.loss;
   const started = await run.start(inputs, (progress) => showProgress(run, progress));
   const { data } = inputs;
-  const context = await contextOf({ model: started, data });
+  const context = await contextOf({ model: started, data, loss: inputs.loss });
   const record = newRecord(TRAIN_ORIGIN, config, context);
   const begun = saved ? null : await recordNew({ record, data });
   if (run !== current) return begun?.close();
@@ -207,6 +211,11 @@ function goOn(found: Recorder, config: RunConfig, steps: number, shown = EMPTY_H
   void refreshRuns();
 }
 
+const REMEDIES = {
+  checker: 'Download the run, and go on with train --resume and --checker.',
+  loss: 'Type it under Your own loss, and switch that on.',
+};
+
 async function reopen(id: string, changes: Partial<RunConfig>, steps: number): Promise<void> {
   const opened = resets;
   try {
@@ -215,11 +224,8 @@ async function reopen(id: string, changes: Partial<RunConfig>, steps: number): P
     recorder = found;
     const { record } = found.run;
     checkpointOf(found.run, 'This run');
-    checkCodeToResume(
-      record,
-      {},
-      (kind) => `Download the run, and go on with train --resume and --${kind}.`,
-    );
+    loss = lossToResume(record);
+    checkCodeToResume(record, { loss }, (kind) => REMEDIES[kind]);
     const folders = chosenFolders(latestConfig(record));
     goOn(found, resumedConfig(record, { ...folders, ...changes }), steps);
   } catch (error) {
@@ -270,7 +276,7 @@ export async function withRunAt<T>(
   const then = new RemoteRun(configAt(run.record, step));
   try {
     const checkpoint = checkpointAt(run, step, 'This run');
-    await then.start({ model: modelSourceFor(config), data: run.data, checkpoint });
+    await then.start({ model: modelSourceFor(config), data: run.data, checkpoint, loss });
     return await work(then);
   } finally {
     then.release();

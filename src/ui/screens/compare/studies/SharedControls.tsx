@@ -12,6 +12,7 @@ import { SETTINGS } from '../../../../settings/table.ts';
 import { Select } from '../../../controls/Select.tsx';
 import { TextField } from '../../../controls/TextField.tsx';
 import { writeLink } from '../../../state/link.ts';
+import { useOwnLoss } from '../../../state/own-loss.ts';
 import { changeSettings, useSettings } from '../../../state/settings.ts';
 import { useView } from '../../../state/view.ts';
 import { mostWorkers } from './workers.ts';
@@ -51,6 +52,7 @@ export function SharedControls({ varied, defaults }: Props): ReactNode {
   const view = useView();
   const { config: chosen, choices } = useSettings();
   const { config, sources } = layered(choices, defaults);
+  const hasOwnLoss = useOwnLoss(({ isOn }) => isOn);
   const described = (keys: SettingKey[]): string =>
     keys
       .filter((key) => key !== 'steps' && !varied.includes(key))
@@ -77,7 +79,8 @@ export function SharedControls({ varied, defaults }: Props): ReactNode {
       <p className="caption other-settings">
         {asked && `The question sets ${asked}. `}
         All else is as on the <a href={writeLink('train', choices, view)}>Train screen</a>:{' '}
-        {described(changedKeys(chosen)) || 'the defaults'}.
+        {described(changedKeys(chosen)) || 'the defaults'}
+        {hasOwnLoss && ', with your own loss'}.
       </p>
     </>
   );

@@ -186,12 +186,12 @@ export class Job<Kind extends Study = Study> {
     const { run } = task;
     const inputs = await runInputs(run.config);
     if (!this.tasks.has(task)) return;
-    const context = await contextOf({ model: await run.start(inputs), data: inputs.data });
+    const context = await contextOf({ ...inputs, model: await run.start(inputs) });
     const { plan, context: earlier, reused } = this.store.getState();
     if (!this.tasks.has(task) || !plan) return;
     if (earlier && contextKey(earlier) !== contextKey(context)) {
       throw new InputError(
-        'The model, the questions or the device are not those of the runs so far. Press Clear, and start again.',
+        'The model, the questions, the loss or the device are not those of the runs so far. Press Clear, and start again.',
       );
     }
     const saved = findSaved(run.config, context);
