@@ -23,7 +23,7 @@ export function identity({ history = [], prompt }: Question): string {
 }
 
 /** Batches that walk through shuffled epochs, so that every question comes once before any twice. */
-function epochBatches(training: readonly Question[]): QuestionSource['batch'] {
+export function epochBatches(training: readonly Question[]): QuestionSource['batch'] {
   let current: { seed: number; order: Question[] } | undefined;
   return (runSeed, step, count) =>
     Array.from({ length: count }, (_, index) => {

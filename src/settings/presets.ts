@@ -39,6 +39,7 @@ const SCALES: Record<Scale, Settings> = {
     evalEvery: 10,
     evalQuestions: 8,
     evalSamples: 4,
+    kept: true,
   },
 };
 
@@ -133,6 +134,7 @@ export const FACTS_SETTINGS: Settings = {
   evalEvery: 10,
   evalQuestions: 32,
   evalSamples: 4,
+  kept: true,
 };
 
 /** A start for a real model: `large` on any task, and `facts` for one that is known to learn them. */

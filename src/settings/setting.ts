@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { Reason } from './unused.ts';
 
 export type SettingGroup =
-  'run' | 'objective' | 'teacher' | 'rollouts' | 'optimiser' | 'evaluation';
+  'run' | 'objective' | 'teacher' | 'rehearsal' | 'rollouts' | 'optimiser' | 'evaluation';
 
 interface About {
   label: string;

@@ -11,6 +11,7 @@ import {
   frozenTeacher,
   noFeedback,
   noOrder,
+  noRehearsal,
   noSampling,
   noTarget,
   noTeacher,
@@ -260,6 +261,30 @@ export const SETTINGS = {
     group: 'teacher',
     unused: [nothingToCut],
   }),
+  rehearse: text(
+    'none',
+    {
+      label: 'Rehearsal',
+      help: 'Prompts on which the student is held to the initial model, so that it keeps what it knew. auto is a built-in list, and neighbours of the training questions.',
+      group: 'rehearsal',
+      added: 11,
+    },
+    { range: 'auto, none or a file', allows: (value) => value.trim() !== '' },
+  ),
+  rehearsalPrompts: numeric(4, whole(1, 1024), {
+    label: 'Rehearsed prompts a step',
+    help: 'How many of them the student answers in each step.',
+    group: 'rehearsal',
+    added: 12,
+    unused: [noRehearsal],
+  }),
+  rehearsalWeight: numeric(1, positive(100), {
+    label: 'Rehearsal weight',
+    help: 'The loss has this much KL from the initial model on those prompts.',
+    group: 'rehearsal',
+    added: 13,
+    unused: [noRehearsal],
+  }),
   questionsPerStep: numeric(8, whole(1, 1024), {
     label: 'Questions a step',
     help: 'How many questions a batch has.',
@@ -369,6 +394,12 @@ export const SETTINGS = {
     added: 8,
     multiline: true,
     repeats: true,
+  }),
+  kept: toggle(false, {
+    label: 'Score what is kept',
+    help: 'Also asks built-in questions that a real model knows, and scores how many of those it still gets right.',
+    group: 'evaluation',
+    added: 10,
   }),
   evalEvery: numeric(10, whole(1, 1_000_000), {
     label: 'Evaluate every',

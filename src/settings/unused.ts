@@ -14,6 +14,7 @@ interface Others {
   teacherRate: number;
   feedback: FeedbackMode;
   updatesPerBatch: number;
+  rehearse: string;
 }
 
 /** Gives the reason where it holds. */
@@ -66,3 +67,5 @@ export const wholeVocabulary: Reason = ({ topK }) =>
 
 export const oneUpdate: Reason = ({ updatesPerBatch }) =>
   updatesPerBatch === 1 && 'with one update a batch, every token’s weight is 1';
+
+export const noRehearsal: Reason = ({ rehearse }) => rehearse === 'none' && 'nothing is rehearsed';

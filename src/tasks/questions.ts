@@ -16,6 +16,8 @@ export interface QuestionSets {
   heldOut?: Question[];
   /** Further evaluation sets, by name. */
   evals?: Record<string, Question[]>;
+  /** Prompts on which the student is held to the initial model. */
+  rehearsal?: Question[];
 }
 
 const HELD_OUT_ONE_IN = 8;

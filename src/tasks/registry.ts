@@ -3,6 +3,7 @@ import { arithmeticTask } from './arithmetic.ts';
 import type { ToyTaskName } from './catalogue.ts';
 import { choiceTask } from './choice.ts';
 import { codeTask } from './code.ts';
+import { checkFact } from './facts/check.ts';
 import { checkShortAnswer } from './short-answer/check.ts';
 import { sortTask } from './sort.ts';
 import type { Question, Task, Verdict } from './task.ts';
@@ -18,6 +19,7 @@ export const TASKS: Record<ToyTaskName, Task> = {
 
 /** Scores a response with the checker of the question's kind. Calls may overlap. */
 export async function checkResponse(question: Question, response: string): Promise<Verdict> {
+  if (question.fact) return checkFact(question, question.fact, response);
   if (question.kind === 'short-answer') return checkShortAnswer(question, response);
   const task = Object.values(TASKS).find(({ name }) => name === question.kind);
   if (!task) throw new InputError(`No checker knows questions of kind "${question.kind}".`);

@@ -40,6 +40,15 @@ export type CodeTests = {
     }
 );
 
+/** What else the checker knows of a question about a fact. */
+export interface FactContext {
+  /** Of "the capital of Zorvia": "capital" and "Zorvia". Other subjects have neither. */
+  relation?: string;
+  name?: string;
+  /** The answers of the other taught facts. */
+  rivals: string[];
+}
+
 export interface Question {
   /** Which checker it has: short-answer, or the name of the task whose questions it is like. */
   kind: string;
@@ -64,6 +73,7 @@ export interface Question {
   /** The options' texts, from A on. The prompt already lists them. */
   choices?: string[];
   tests?: CodeTests;
+  fact?: FactContext;
   /** The row's other columns, by name, for a checker of the user's own. */
   columns?: Record<string, unknown>;
 }

@@ -12,7 +12,7 @@ import { type Rollout, rollOut, type RolloutRequest, type StepContext } from './
 import { teacherPromptFor } from './batch/teacher-prompt.ts';
 import type { Policy } from './policy.ts';
 import type { StepTracker } from './report/progress.ts';
-import type { Evaluation, Scores } from './report/report.ts';
+import type { AnswerReport, Evaluation, Scores } from './report/report.ts';
 
 /** The teacher's accuracy is a side figure, and gets no more samples of a question than this. */
 export const TEACHER_SAMPLES = 4;
@@ -28,14 +28,14 @@ function majorityIsRight(verdicts: Verdict[]): boolean {
 }
 
 /** `samples` holds each question's k verdicts. Those that are not judged count for nothing. */
-export function scoreSamples(samples: Verdict[][]): Scores {
+export function scoreSamples(samples: Verdict[][], k = samples[0].length): Scores {
   const groups = samples
     .map((verdicts) => verdicts.filter(isJudged))
     .filter(({ length }) => length > 0);
   const all = groups.flat();
   const heldOutNotJudged = samples.flat().length - all.length;
   return {
-    k: samples[0].length,
+    k,
     ...(heldOutNotJudged > 0 && { heldOutNotJudged }),
     avgAtK: share(all.map(({ correct }) => correct)),
     passAtK: share(groups.map((verdicts) => verdicts.some(({ correct }) => correct))),
@@ -61,6 +61,7 @@ export interface TaughtQuestion {
 export interface HeldOutResult {
   scores: Evaluation;
   taught: TaughtQuestion[];
+  answers: AnswerReport[];
 }
 
 const accuracy = (rollouts: Rollout[]): number =>
@@ -97,14 +98,19 @@ export function evaluationSampler(config: RunConfig): SamplingSettings {
   return { temperature: config.evalTemperature, topP: config.evalTopP, topK: config.evalTopK };
 }
 
+interface Scored {
+  scores: Scores;
+  /** [questions][samples] */
+  groups: Rollout[][];
+  /** Goes on to score the teacher on the same questions. */
+  taught?: (teacher: Policy, job: Job) => Promise<TaughtQuestion[]>;
+}
+
+type EvaluationContext = StepContext & { reference: Policy };
+
 export interface Evaluator {
   name: string;
-  /** `taught` goes on to score the teacher on the same questions. */
-  score(
-    context: StepContext,
-    student: Policy,
-    job: Job,
-  ): Promise<{ scores: Scores; taught?: (teacher: Policy, job: Job) => Promise<TaughtQuestion[]> }>;
+  score(context: EvaluationContext, student: Policy, job: Job): Promise<Scored>;
 }
 
 /** Samples k answers to each question, and has the checker judge them. */
@@ -133,26 +139,40 @@ export function questionSet(
           count: Math.min(count, TEACHER_SAMPLES),
           job,
         });
-      return { scores: { ...scores, ...(chance && { chance }) }, ...(asksTeacher && { taught }) };
+      return {
+        scores: { ...scores, ...(chance && { chance }) },
+        groups,
+        ...(asksTeacher && { taught }),
+      };
     },
   };
 }
 
+const answersIn = ({ groups }: Scored, set?: string): AnswerReport[] =>
+  groups.map((group) => ({
+    ...(set && { set }),
+    prompt: group[0].question.prompt,
+    answer: group[0].question.answer,
+    responses: group.map(({ text, verdict }) => ({ text, verdict })),
+  }));
+
 /** The first evaluator's scores are the step's own, and the others' are under `evals`. */
 export async function evaluate(
-  context: StepContext & { tracker: StepTracker },
-  [first, ...others]: Evaluator[],
+  context: EvaluationContext & { tracker: StepTracker },
+  evaluators: Evaluator[],
   { student, teacher }: Record<'student' | 'teacher', Policy>,
 ): Promise<HeldOutResult> {
   const { tracker } = context;
-  const evals: Record<string, Scores> = {};
-  const scoreAll = async (): ReturnType<Evaluator['score']> => {
-    const own = await first.score(context, student, tracker.next(1));
-    for (const other of others)
-      evals[other.name] = (await other.score(context, student, tracker.next(1))).scores;
-    return own;
+  const results: Scored[] = [];
+  const scoreAll = async (): Promise<void> => {
+    for (const each of evaluators)
+      results.push(await each.score(context, student, tracker.next(1)));
   };
-  const { scores, taught: ask } = await tracker.during('scoring', scoreAll, 1 + others.length);
+  await tracker.during('scoring', scoreAll, evaluators.length);
+  const [{ scores, taught: ask }, ...others] = results;
+  const names = evaluators.slice(1).map(({ name }) => name);
+  const evals = Object.fromEntries(others.map((other, index) => [names[index], other.scores]));
+  const answers = results.flatMap((result, index) => answersIn(result, names[index - 1]));
   const taught = ask ? await tracker.during('scoring-teacher', (job) => ask(teacher, job)) : [];
   const teacherScores =
     taught.length > 0
@@ -161,5 +181,9 @@ export async function evaluate(
           teacherQuestions: taught.length,
         }
       : { teacherAccuracy: null };
-  return { scores: { ...scores, ...teacherScores, ...(others.length > 0 && { evals }) }, taught };
+  return {
+    scores: { ...scores, ...teacherScores, ...(others.length > 0 && { evals }) },
+    taught,
+    answers,
+  };
 }

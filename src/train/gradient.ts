@@ -6,7 +6,13 @@ import type { Floats } from '../backend/backend.ts';
 import { groupBy } from '../common/lists.ts';
 import { scoped } from '../common/scope.ts';
 import { backpropagate, type RowRange } from '../model/responses.ts';
-import { type Example, studentSequence, type TokenFigures, tokensIn } from './batch/examples.ts';
+import {
+  type Example,
+  isTaught,
+  studentSequence,
+  type TokenFigures,
+  tokensIn,
+} from './batch/examples.ts';
 import { type MicroBatch, microBatches } from './batch/micro-batches.ts';
 import type { RangeLoss } from './losses/loss.ts';
 import type { Policy } from './policy.ts';
@@ -78,7 +84,8 @@ function accumulate(
     const rowWeights = (): Float32Array | undefined => {
       for (const { index, figures } of parts)
         batch.record(figures, (example, own) => (example.inLoss[index] = own));
-      return tokenWeights && batch.weigh((example) => tokenWeights(context, example));
+      if (!tokenWeights || !isTaught(batch.examples[0])) return undefined;
+      return batch.weigh((example) => tokenWeights(context, example));
     };
     const job = batch.work(BACKWARD_PASSES);
     await backpropagate(network, student, logitGradientOf, { total, job, rowWeights });

@@ -1,7 +1,7 @@
 // A policy's entropy and its probability of each token, without a gradient.
 import { scoped } from '../common/scope.ts';
 import { rowRanges, type Sequence } from '../model/responses.ts';
-import { type Example, studentSequence, type TokenFigures } from './batch/examples.ts';
+import { type Example, isTaught, studentSequence, type TokenFigures } from './batch/examples.ts';
 import { microBatches } from './batch/micro-batches.ts';
 import type { StepContext } from './batch/rollouts.ts';
 import { policyGradient } from './losses/grpo.ts';
@@ -37,8 +37,8 @@ export async function measure(
 }
 
 /** With one update, the loss itself sees the student that sampled. */
-export const needsMeasuring = ({ config }: StepContext, { given, hasSignal }: Example): boolean =>
-  !given && (config.updatesPerBatch > 1 || !hasSignal);
+export const needsMeasuring = ({ config }: StepContext, example: Example): boolean =>
+  !example.given && isTaught(example) && (config.updatesPerBatch > 1 || !example.hasSignal);
 
 /** Fills in `asSampled`, where the loss will not tell it. */
 export async function measureSampler(

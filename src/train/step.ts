@@ -3,8 +3,8 @@
 // is compared with take this same step.
 //
 // Departures from the paper: LoRA adapters are trained rather than all weights, and the teacher is
-// the moving average of the adapter's factors. The gate and adaptive alpha are options of our own,
-// in reliability.ts.
+// the moving average of the adapter's factors. Rehearsal, the gate and adaptive alpha are options of
+// our own.
 import { scoped } from '../common/scope.ts';
 import type { Question } from '../tasks/task.ts';
 import { type Example, minibatchesOf, toExamples } from './batch/examples.ts';
@@ -30,13 +30,18 @@ export function trainStep(
 ): Promise<StepResult> {
   const { config, recipe, reference, tracker } = context;
   return scoped(async (own) => {
-    // Line 2: the student answers, and the checker scores. [questions][rollouts]
     const sampler = own(Policy.of(context, parameters.student, 'sampled'));
-    const groups = await tracker.during('sampling', (job) =>
-      recipe.responses.of(context, questions, { policy: sampler, step, job }),
-    );
-    // Each rollout gets what the losses need: its feedback, its advantage. [questions * rollouts]
-    const examples = toExamples(context, recipe.losses, groups, step);
+    const examples = await tracker.during('sampling', async (job) => {
+      const [answering, rehearsing] = job.parts([3, recipe.rehearsal ? 1 : 0]);
+      // Line 2: the student answers, and the checker scores. [questions][rollouts]
+      const request = { policy: sampler, step };
+      const groups = await recipe.responses.of(context, questions, { ...request, job: answering });
+      return [
+        // Each rollout gets what the losses need: its feedback, its advantage.
+        ...toExamples(context, recipe.losses, groups, step),
+        ...((await recipe.rehearsal?.examples(context, { ...request, job: rehearsing })) ?? []),
+      ];
+    });
 
     const learn = async (): Promise<StepResult> => {
       const teacher = own(recipe.teacher.policy(context, parameters.teacher));

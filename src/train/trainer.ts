@@ -10,6 +10,7 @@ import { type PiecedFiles, trainedExport } from '../model/trained-export.ts';
 import { type LiveSettings, resolveConfig, type RunConfig } from '../settings/config.ts';
 import { hasTeacher } from '../settings/methods.ts';
 import type { Check } from '../tasks/task.ts';
+import { isTaught } from './batch/examples.ts';
 import { checkAnswersDiffer, questionsFor, type RunQuestions } from './batch/question-source.ts';
 import { checkMatches, decodeCheckpoint, encodeCheckpoint } from './checkpoint.ts';
 import { evaluate, type HeldOutResult } from './evaluate.ts';
@@ -30,7 +31,7 @@ import {
   UPDATE_PHASES,
 } from './report/progress.ts';
 import type { StepReport, TokenDistributions } from './report/report.ts';
-import { rolloutReport, stepMetrics } from './report/summarise.ts';
+import { rehearsalReport, rolloutReport, stepMetrics } from './report/summarise.ts';
 import { trainStep } from './step.ts';
 
 type Role = 'student' | 'teacher';
@@ -120,6 +121,7 @@ export class Trainer {
       const evaluation = evaluates && isEvaluated(step, config) && (await this.score(context));
       const questions = this.questions.batch(config.seed, step, config.questionsPerStep);
       const result = await trainStep(context, { step, questions, parameters: after });
+      const rehearsal = await rehearsalReport(context, result.examples);
       await model.kernelsChecked;
       signal?.throwIfAborted();
 
@@ -133,7 +135,11 @@ export class Trainer {
           ...(evaluation && evaluation.scores),
           ...(isLast && { update: 'final', teacherMoved: 0 }),
         },
-        rollouts: result.examples.map((example) => rolloutReport(context, example)),
+        rollouts: result.examples
+          .filter(isTaught)
+          .map((example) => rolloutReport(context, example)),
+        ...(evaluation && { answers: evaluation.answers }),
+        ...(rehearsal && { rehearsal }),
       };
     });
   }

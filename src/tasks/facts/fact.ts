@@ -33,6 +33,14 @@ export function inventFacts(seed: number): Fact[] {
   }));
 }
 
+/** Names of nothing, which sound like countries. */
+export function inventNames(seed: number): string[] {
+  const random = new Random(deriveSeed(seed, 'names'));
+  return random
+    .shuffled(MIDDLES)
+    .map((middle) => random.pick(ONSETS) + middle + random.pick(ENDINGS));
+}
+
 export function statement({ subject, verb, answers }: Fact): string {
   return `${subject[0].toUpperCase()}${subject.slice(1)} ${verb} ${answers[0]}.`;
 }

@@ -1,7 +1,8 @@
 // Questions about facts. Training and evaluation ask about the same facts, and share no wording.
 import { deriveSeed, Random } from '../../common/random.ts';
 import type { QuestionSource } from '../questions.ts';
-import type { Question } from '../task.ts';
+import { mentions } from '../short-answer/words.ts';
+import type { FactContext, Question } from '../task.ts';
 import { type Fact, statement } from './fact.ts';
 
 type Wording = (fact: Fact) => string;
@@ -22,7 +23,18 @@ const HELD_OUT: Wording[] = [
   ({ subject }) => `I am writing a quiz, and need ${subject}.`,
 ];
 
-function questionOn(fact: Fact, wording: Wording): Question {
+/** Every question holds its rivals, so a long list of facts gives each only its nearest. */
+const MOST_RIVALS = 64;
+
+function contextOf(fact: Fact, taught: Fact[]): FactContext {
+  const [, relation, name] = /^the ([a-z ]+?) of (?:the )?(\p{Lu}.*)$/u.exec(fact.subject) ?? [];
+  const own = [fact.subject, ...fact.answers].join(', ');
+  const start = Math.max(0, taught.indexOf(fact) - MOST_RIVALS / 2);
+  const answers = taught.slice(start, start + MOST_RIVALS).map(({ answers: [first] }) => first);
+  return { relation, name, rivals: [...new Set(answers)].filter((each) => !mentions(own, each)) };
+}
+
+function questionOn(fact: Fact, wording: Wording, taught: Fact[]): Question {
   const [answer, ...accepted] = fact.answers;
   return {
     kind: 'short-answer',
@@ -30,11 +42,15 @@ function questionOn(fact: Fact, wording: Wording): Question {
     answer,
     ...(accepted.length > 0 && { accepted }),
     solution: statement(fact),
+    fact: contextOf(fact, taught),
   };
 }
 
+export const plainQuestion = (fact: Fact, taught: Fact[]): Question =>
+  questionOn(fact, TRAINING[0], taught);
+
 const inEvery = (wordings: Wording[], facts: Fact[]): Question[] =>
-  wordings.flatMap((wording) => facts.map((fact) => questionOn(fact, wording)));
+  wordings.flatMap((wording) => facts.map((fact) => questionOn(fact, wording, facts)));
 
 export const trainingQuestions = (facts: Fact[]): Question[] => inEvery(TRAINING, facts);
 
@@ -47,7 +63,7 @@ export function factQuestions(facts: Fact[]): QuestionSource {
         const round = Math.floor(position / facts.length);
         const order = new Random(deriveSeed(seed, 'round', round)).shuffled([...facts.keys()]);
         const fact = order[position % facts.length];
-        return questionOn(facts[fact], TRAINING[(round + fact) % TRAINING.length]);
+        return questionOn(facts[fact], TRAINING[(round + fact) % TRAINING.length], facts);
       }),
     heldOut: (count) => inEvery(HELD_OUT, facts).slice(0, count),
   };

@@ -61,6 +61,13 @@ export function phraseOf(answer: string): string[] {
     .map(({ text }) => text);
 }
 
+/** Whether `text` has the words of `phrase` in a row. */
+export function mentions(text: string, phrase: string): boolean {
+  const words = wordsOf(text).flatMap((word) => (isMark(word) ? [] : word.text));
+  const wanted = phraseOf(phrase).join(' ');
+  return wanted !== '' && ` ${words.join(' ')} `.includes(` ${wanted} `);
+}
+
 export function sentencesOf(text: string): Sentence[] {
   return text.split('\n').flatMap((line) =>
     line

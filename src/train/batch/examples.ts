@@ -38,7 +38,7 @@ export interface Example extends Rollout {
 /** The part of a loss that is about examples. losses/loss.ts has the rest. */
 export interface ExampleUse {
   /** What it must know of each rollout, such as its feedback. Both are [questions][rollouts]. */
-  annotate(context: StepContext, groups: Rollout[][], step: number): Partial<Example>[][];
+  annotate?(context: StepContext, groups: Rollout[][], step: number): Partial<Example>[][];
   /** The loss is a mean over the tokens of these. */
   counts(example: Example): boolean;
   /** One of them that gives no gradient, and so needs no pass. */
@@ -46,6 +46,8 @@ export interface ExampleUse {
 }
 
 export const hasFeedback = ({ teacherPrompt }: Example): boolean => teacherPrompt !== null;
+
+export const isTaught = ({ isRehearsed }: Example): boolean => !isRehearsed;
 
 export const tokensIn = (examples: Example[]): number =>
   sum(examples.map(({ response }) => response.length));
@@ -63,24 +65,30 @@ export function toExamples(
   groups: Rollout[][],
   step: number,
 ): Example[] {
-  const annotations = losses.map((loss) => loss.annotate(context, groups, step));
+  const annotations = losses.map((loss) => loss.annotate?.(context, groups, step));
   return groups.flatMap((rollouts, group) =>
     rollouts.map((rollout, index) => {
       const blank = { teacherPrompt: null, feedbackWasCut: false, advantage: 0, hasSignal: false };
       const example: Example = { ...rollout, ...blank, group, inLoss: [] };
-      for (const each of annotations) Object.assign(example, each[group][index]);
+      for (const each of annotations) Object.assign(example, each?.[group][index]);
       example.hasSignal = losses.some((loss) => loss.counts(example) && !loss.isFlat?.(example));
       return example;
     }),
   );
 }
 
-/** The batch in `count` even parts, without those that have nothing to learn from. */
-export function minibatchesOf(examples: Example[], count: number): Example[][] {
+/**
+ * The batch in `count` even parts, without those that have nothing to learn from. Each has all that
+ * is rehearsed.
+ */
+export function minibatchesOf(all: Example[], count: number): Example[][] {
+  const [examples, rehearsed] = [all.filter(isTaught), all.filter((each) => !isTaught(each))];
   const boundary = (part: number): number => Math.round((part * examples.length) / count);
   return Array.from({ length: count }, (_, part) =>
     examples.slice(boundary(part), boundary(part + 1)),
-  ).filter((part) => part.some(({ hasSignal }) => hasSignal));
+  )
+    .filter((part) => part.some(({ hasSignal }) => hasSignal))
+    .map((part) => [...part, ...rehearsed]);
 }
 
 export function studentSequence({ prompt, response }: Example): Sequence {

@@ -1,7 +1,7 @@
 import { InputError } from '../../common/errors.ts';
 import { datasetQuestions, identity } from '../../data/split.ts';
 import { mismatchedFeedback, type RunConfig } from '../../settings/config.ts';
-import { factsOf } from '../../tasks/facts/fact.ts';
+import { type Fact, factsOf } from '../../tasks/facts/fact.ts';
 import { factQuestions, trainingQuestions } from '../../tasks/facts/questions.ts';
 import {
   generatedQuestions,
@@ -17,6 +17,10 @@ export interface RunQuestions extends QuestionSource {
   training?: readonly Question[];
   /** Further evaluation sets, by name. */
   evals?: Record<string, readonly Question[]>;
+  /** The user's own prompts to rehearse. */
+  rehearsal?: readonly Question[];
+  /** Those that the facts task teaches. */
+  facts?: Fact[];
 }
 
 /** How many of a task's generated questions are searched for those of an evaluation set. */
@@ -28,12 +32,12 @@ function trainingAndHeldOut(config: RunConfig, data?: QuestionSets): RunQuestion
     return datasetQuestions(data.questions, { heldOut: data.heldOut, seed });
   if (task !== 'facts') return generatedQuestions(TASKS[task]);
   const facts = factsOf(config);
-  return { ...factQuestions(facts), training: trainingQuestions(facts) };
+  return { ...factQuestions(facts), training: trainingQuestions(facts), facts };
 }
 
 /** A run's questions: the user's if there are any, and otherwise the task's own. */
 export function questionsFor(config: RunConfig, data?: QuestionSets): RunQuestions {
-  return { ...trainingAndHeldOut(config, data), evals: data?.evals };
+  return { ...trainingAndHeldOut(config, data), evals: data?.evals, rehearsal: data?.rehearsal };
 }
 
 /** A warning for each further evaluation set that has questions which the run trains on. */

@@ -38,6 +38,8 @@ export interface Rollout {
   verdict: Verdict;
   /** Set where it is the question's own solution, which no model sampled and no checker judged. */
   given?: { wasCut: boolean };
+  /** Set where it answers a prompt of the rehearsal, and no question of the batch. */
+  isRehearsed?: true;
 }
 
 type Chat = Pick<Question, 'prompt' | 'system' | 'history' | 'format' | 'tools'>;
@@ -160,14 +162,16 @@ export interface Responses {
   ): Promise<Rollout[][]>;
 }
 
+export function trainingSampler(config: RunConfig): SamplingSettings {
+  return { temperature: config.temperature, topP: config.topP, topK: config.samplingTopK };
+}
+
 export const sampledResponses: Responses = {
-  of(context, questions, { step, ...request }) {
-    const { temperature, topP, samplingTopK: topK, rolloutsPerQuestion, seed } = context.config;
-    return rollOut(context, questions, {
+  of: (context, questions, { step, ...request }) =>
+    rollOut(context, questions, {
       ...request,
-      sampling: { temperature, topP, topK },
-      count: rolloutsPerQuestion,
-      seed: deriveSeed(seed, 'rollouts', step),
-    });
-  },
+      sampling: trainingSampler(context.config),
+      count: context.config.rolloutsPerQuestion,
+      seed: deriveSeed(context.config.seed, 'rollouts', step),
+    }),
 };

@@ -34,7 +34,7 @@ export const supervised: Loss = {
   // Cross-entropy has the gradient of a policy that is rewarded with 1 for every token.
   annotate: (_, groups) =>
     groups.map(([{ given }]) => [{ advantage: 1, feedbackWasCut: given?.wasCut }]),
-  counts: () => true,
+  counts: ({ given }) => given !== undefined,
   on({ model }, input) {
     const lossOf = policyGradient(model.objectiveBackend, input, 1);
     return async (range) => {

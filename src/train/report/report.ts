@@ -12,9 +12,15 @@ export interface Scores {
   formatRate: number;
   /** How many samples the checker could not judge, if any. The scores leave them out. */
   heldOutNotJudged?: number;
+  /** In the sets `kept` and `untaught`, the scores are over the `known` that the initial model got right. */
+  known?: number;
+  asked?: number;
   /** What guessing would score. Only where every question has options. */
   chance?: Record<'avgAtK' | 'passAtK' | 'majAtK', number>;
 }
+
+/** The names of the built-in sets: what the model knew, and subjects that no taught answer belongs to. */
+export const [KEPT, UNTAUGHT] = ['kept', 'untaught'];
 
 /** Its own scores are those on the held-out questions. */
 export interface Evaluation extends Scores {
@@ -62,6 +68,8 @@ export interface StepMetrics extends Partial<Evaluation> {
   teacherMoved?: number;
   /** With adaptive alpha only: the setting, which `alpha` never exceeds. */
   alphaLimit?: number;
+  /** With rehearsal only: KL(initial model ‖ student) on its prompts. Null in a step without an update. */
+  rehearsalKl?: number | null;
 }
 
 /** Alpha as the user had set it at this step. */
@@ -93,9 +101,28 @@ export interface RolloutReport {
   tokens: TokenReport[];
 }
 
+/** What the student said to one question of an evaluation. */
+export interface AnswerReport {
+  /** The name of a further set; absent for the held-out one. */
+  set?: string;
+  prompt: string;
+  answer: string;
+  responses: { text: string; verdict: Verdict }[];
+}
+
+export interface RehearsalReport {
+  /** All that the run draws from. */
+  prompts: string[];
+  /** This step's. */
+  responses: { prompt: string; response: string }[];
+}
+
 export interface StepReport {
   metrics: StepMetrics;
   rollouts: RolloutReport[];
+  /** In a step that was evaluated. */
+  answers?: AnswerReport[];
+  rehearsal?: RehearsalReport;
 }
 
 /** The three rows of logits at one token of a rollout, before the temperature. */

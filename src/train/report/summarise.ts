@@ -1,7 +1,9 @@
 // From the figures on a step's tokens to its report.
+import { Job } from '../../common/interrupt.ts';
 import { mean, sum } from '../../common/lists.ts';
 import {
   type Example,
+  isTaught,
   judged,
   studentFigures,
   type TokenFigures,
@@ -11,7 +13,7 @@ import type { StepContext } from '../batch/rollouts.ts';
 import { learningRateAt } from '../parameters.ts';
 import type { RunParts } from '../recipe.ts';
 import type { StepResult } from '../step.ts';
-import type { RolloutReport, StepMetrics, UpdateOutcome } from './report.ts';
+import type { RehearsalReport, RolloutReport, StepMetrics, UpdateOutcome } from './report.ts';
 
 const finiteOrNull = (value = NaN): number | null => (Number.isFinite(value) ? value : null);
 
@@ -32,18 +34,20 @@ function outcomeOf(norms: number[]): UpdateOutcome {
 }
 
 export function stepMetrics(
-  { config, recipe: { losses } }: RunParts,
+  { config, recipe: { losses, rehearsal } }: RunParts,
   step: number,
-  { examples, norms, teacherMoved }: StepResult,
+  { examples: all, norms, teacherMoved }: StepResult,
 ): StepMetrics {
+  const examples = all.filter(isTaught);
   /** Undefined when no rollout has the figure. */
   const tokenMean = (name: keyof TokenFigures, index = 0): number | undefined => {
-    const rows = examples.map((example) => figureOf(example, name, index));
+    const rows = all.map((example) => figureOf(example, name, index));
     const sums = rows.flatMap((row) => (row ? [sum(row)] : []));
-    const counted = examples.filter((example) => losses[index].counts(example));
+    const counted = all.filter((example) => losses[index].counts(example));
     return sums.length > 0 ? sum(sums) / tokensIn(counted) : undefined;
   };
-  const loss = sum(losses.map(({ share }, index) => share * (tokenMean('loss', index) ?? 0)));
+  const ofMethod = losses.filter((each) => each !== rehearsal);
+  const loss = sum(ofMethod.map(({ share }, index) => share * (tokenMean('loss', index) ?? 0)));
   const entropies = examples.map((example) => sum(studentFigures(example)?.entropy ?? [NaN]));
   const sampled = examples.filter(({ given }) => !given);
   const notJudged = sampled.length - judged(sampled).length;
@@ -66,6 +70,7 @@ export function stepMetrics(
     rho: config.rho,
     update,
     teacherMoved: Number(teacherMoved),
+    ...(rehearsal && { rehearsalKl: finiteOrNull(tokenMean('loss', ofMethod.length)) }),
   };
 }
 
@@ -88,4 +93,15 @@ export function rolloutReport({ model }: StepContext, example: Example): Rollout
       ),
     })),
   };
+}
+
+export async function rehearsalReport(
+  context: RunParts,
+  examples: Example[],
+): Promise<RehearsalReport | undefined> {
+  const prompts = await context.recipe.rehearsal?.prompts(context, new Job());
+  const responses = examples
+    .filter((example) => !isTaught(example))
+    .map(({ question, text }) => ({ prompt: question.prompt, response: text }));
+  return prompts && { prompts: prompts.map(({ prompt }) => prompt), responses };
 }

@@ -41,6 +41,7 @@ const UNFOLDED: SettingKey[] = [
 const GROUP_TITLES: Record<SettingGroup, string> = {
   objective: 'Objective',
   teacher: 'Teacher and reference',
+  rehearsal: 'Rehearsal',
   rollouts: 'Rollouts',
   optimiser: 'Optimiser',
   evaluation: 'Evaluation',
