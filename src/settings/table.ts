@@ -3,12 +3,14 @@
 import { PLACEMENTS, QUANTISATIONS, RUNTIME_CHOICES } from '../model/runtime/placement.ts';
 import { DIVERGENCES } from '../objective/settings.ts';
 import { TASK_NAMES } from '../tasks/catalogue.ts';
+import { WORDINGS } from '../tasks/facts/questions.ts';
 import { FEEDBACK_MODES, MATCHES } from '../tasks/task.ts';
 import { METHOD_NAMES } from './methods.ts';
 import { type Bounds, choice, numeric, optionalNumeric, text, toggle } from './setting.ts';
 import {
   frozenModel,
   frozenTeacher,
+  noFacts,
   noFeedback,
   noOrder,
   noRehearsal,
@@ -322,6 +324,13 @@ export const SETTINGS = {
     help: 'Sample from this many of the likeliest tokens.',
     group: 'rollouts',
     unused: [noSampling],
+  }),
+  wordings: numeric(WORDINGS.fewest, whole(1, WORDINGS.most), {
+    label: 'Wordings of a fact',
+    help: 'In how many ways the facts task asks for each fact in training.',
+    group: 'rollouts',
+    added: 14,
+    unused: [noFacts],
   }),
   systemPrompt: text('', {
     label: 'System prompt',

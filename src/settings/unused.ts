@@ -15,6 +15,8 @@ interface Others {
   feedback: FeedbackMode;
   updatesPerBatch: number;
   rehearse: string;
+  task: string;
+  data: string;
 }
 
 /** Gives the reason where it holds. */
@@ -69,3 +71,6 @@ export const oneUpdate: Reason = ({ updatesPerBatch }) =>
   updatesPerBatch === 1 && 'with one update a batch, every token’s weight is 1';
 
 export const noRehearsal: Reason = ({ rehearse }) => rehearse === 'none' && 'nothing is rehearsed';
+
+export const noFacts: Reason = ({ task, data }) =>
+  (task !== 'facts' || data !== '') && 'only the facts task words its own questions';

@@ -11,12 +11,19 @@ type Wording = (fact: Fact) => string;
 const possessive = (subject: string): string =>
   subject.replace(/^the ([\p{Ll} ]+?) of (\p{Lu}\p{L}*)$/u, "$2's $1");
 
+/** A run uses the first few, so none may move. */
 const TRAINING: Wording[] = [
   ({ subject, verb }) => `What ${verb} ${subject}?`,
   ({ subject }) => `Name ${subject}.`,
   ({ subject }) => `Tell me ${subject}.`,
   ({ subject }) => `Do you know ${subject}?`,
+  ({ subject, verb }) => `Quick question: what ${verb} ${possessive(subject)}?`,
+  ({ subject }) => `For my homework I have to find ${subject}.`,
+  ({ subject }) => `I keep forgetting ${possessive(subject)}. Can you help?`,
+  ({ subject }) => `What do people call ${subject}?`,
 ];
+
+export const WORDINGS = { fewest: 4, most: TRAINING.length };
 
 const HELD_OUT: Wording[] = [
   ({ subject, verb }) => `Remind me: what ${verb} ${possessive(subject)} called?`,
@@ -52,9 +59,10 @@ export const plainQuestion = (fact: Fact, taught: Fact[]): Question =>
 const inEvery = (wordings: Wording[], facts: Fact[]): Question[] =>
   wordings.flatMap((wording) => facts.map((fact) => questionOn(fact, wording, facts)));
 
-export const trainingQuestions = (facts: Fact[]): Question[] => inEvery(TRAINING, facts);
+export const trainingQuestions = (facts: Fact[], wordings = WORDINGS.fewest): Question[] =>
+  inEvery(TRAINING.slice(0, wordings), facts);
 
-export function factQuestions(facts: Fact[]): QuestionSource {
+export function factQuestions(facts: Fact[], wordings = WORDINGS.fewest): QuestionSource {
   return {
     // Rounds through the facts, so that each comes once before any comes twice.
     batch: (seed, step, count) =>
@@ -63,7 +71,7 @@ export function factQuestions(facts: Fact[]): QuestionSource {
         const round = Math.floor(position / facts.length);
         const order = new Random(deriveSeed(seed, 'round', round)).shuffled([...facts.keys()]);
         const fact = order[position % facts.length];
-        return questionOn(facts[fact], TRAINING[(round + fact) % TRAINING.length], facts);
+        return questionOn(facts[fact], TRAINING[(round + fact) % wordings], facts);
       }),
     heldOut: (count) => inEvery(HELD_OUT, facts).slice(0, count),
   };

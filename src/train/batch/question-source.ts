@@ -32,7 +32,8 @@ function trainingAndHeldOut(config: RunConfig, data?: QuestionSets): RunQuestion
     return datasetQuestions(data.questions, { heldOut: data.heldOut, seed });
   if (task !== 'facts') return generatedQuestions(TASKS[task]);
   const facts = factsOf(config);
-  return { ...factQuestions(facts), training: trainingQuestions(facts), facts };
+  const training = trainingQuestions(facts, config.wordings);
+  return { ...factQuestions(facts, config.wordings), training, facts };
 }
 
 /** A run's questions: the user's if there are any, and otherwise the task's own. */
