@@ -1,5 +1,4 @@
 // What a run is made of. The settings choose these parts, and the step only uses them.
-import { InputError } from '../common/errors.ts';
 import type { AdapterLayout } from '../model/adapter.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import type { RunConfig } from '../settings/config.ts';
@@ -16,7 +15,6 @@ import { supervised } from './losses/supervised.ts';
 import type { Policy } from './policy.ts';
 import { type Rehearsal, rehearsalFor } from './rehearsal/rehearsal.ts';
 import type { StepTracker } from './report/progress.ts';
-import { KEPT, UNTAUGHT } from './report/report.ts';
 import { averagedTeacher, frozenTeacher, type Teacher } from './teachers.ts';
 
 /** In a blend, the earlier one's figures are those that are reported. */
@@ -54,12 +52,6 @@ export function recipeFor(
   own?: OwnLoss,
 ): Recipe {
   refuseUnusedLoss(config, own);
-  const taken = config.kept && [KEPT, UNTAUGHT].find((name) => questions.evals?.[name]);
-  if (taken) {
-    throw new InputError(
-      `A built-in evaluation set is named ${taken}. Give yours another name, or set kept to false.`,
-    );
-  }
   const shares = lossShares(config);
   const losses = Object.entries(LOSSES).flatMap(([name, make]) => {
     const share = shares[name as LossName];

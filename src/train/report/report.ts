@@ -12,15 +12,18 @@ export interface Scores {
   formatRate: number;
   /** How many samples the checker could not judge, if any. The scores leave them out. */
   heldOutNotJudged?: number;
-  /** In the sets `kept` and `untaught`, the scores are over the `known` that the initial model got right. */
+  /** In a built-in set, the scores are over the `known` that the initial model got right. */
   known?: number;
   asked?: number;
   /** What guessing would score. Only where every question has options. */
   chance?: Record<'avgAtK' | 'passAtK' | 'majAtK', number>;
 }
 
-/** The names of the built-in sets: what the model knew, and subjects that no taught answer belongs to. */
-export const [KEPT, UNTAUGHT] = ['kept', 'untaught'];
+/**
+ * The built-in sets: what the model knew, and subjects that no taught answer belongs to. No name of a
+ * user's begins so.
+ */
+export const [KEPT, UNTAUGHT] = ['_kept', '_untaught'];
 
 /** Its own scores are those on the held-out questions. */
 export interface Evaluation extends Scores {
