@@ -47,7 +47,7 @@ export async function sanityCheck(
 ): Promise<SanityReport> {
   const config = resolveConfig({
     ...given,
-    ...(!hasTeacher(given) && { method: 'sr-opsd', updatesPerBatch: 1 }),
+    ...(!hasTeacher(given) && { method: 'sr-opsd', updatesPerBatch: 1, teacherModel: '' }),
     steps: Math.max(given.steps, UPDATES),
     evalQuestions: Math.min(given.evalQuestions, MOST_QUESTIONS),
     evalSamples: Math.max(2, Math.min(given.evalSamples, MOST_SAMPLES)),

@@ -13,7 +13,6 @@ import {
   type Device,
   type FoundExport,
   likeliestExport,
-  missingBytes,
   type Variant,
 } from './variants.ts';
 
@@ -94,13 +93,11 @@ export async function loadWithTeacher(
   const teachers = await blamingTeacher(() => findTeachers(listeners));
   const [student, teacher] = await choosePair(students, teachers, options);
   options.onPaired?.(student, teacher);
-  const missing = [student, teacher].map(({ chosen }) => missingBytes(chosen));
-  const downloads = missing.some(Boolean)
-    ? ` To download: ${formatBytes(missing[0])} of the student, and ${formatBytes(missing[1])} of the teacher.`
-    : '';
-  options.onNote(
-    `${pairMemory(student.chosen.memoryBytes, teacher.chosen.memoryBytes)}.${downloads}`,
-  );
+  const [ofStudent, ofTeacher] = [student.chosen, teacher.chosen];
+  const sizes = `Their files have ${formatBytes(ofStudent.bytes)} and ${formatBytes(ofTeacher.bytes)}.`;
+  const memory = `${pairMemory(ofStudent.memoryBytes, ofTeacher.memoryBytes)}.`;
+  // A server need not tell a file's size.
+  options.onNote(ofStudent.bytes && ofTeacher.bytes ? `${memory} ${sizes}` : memory);
 
   const studentFiles = await student.chosen.open();
   const teacherFiles = await blamingTeacher(() => teacher.chosen.open());

@@ -45,7 +45,7 @@ export function watchLoads(listener: LoadListener): void {
 
 /** Interrupts every run that waits for `load`, or the next in line would resume its download. */
 export function cancelLoads(load: string): void {
-  for (const run of loadingRuns) if (loadOf(run.config) === load) run.interrupt();
+  for (const run of loadingRuns) if (loadOf(run.loads) === load) run.interrupt();
 }
 
 /** Ends the workers without a run, except each model's first. */
@@ -90,12 +90,13 @@ export class RemoteRun {
   private readonly connection: Connection;
   private hasOwnCode = false;
 
-  /** Runs with the same `worker` number take turns on one core. */
+  /** Runs with the same `worker` number take turns on one core. It uses the models that `loads` needs. */
   constructor(
     readonly config: RunConfig,
     worker = 0,
+    readonly loads = config,
   ) {
-    this.connection = connectionFor(config, worker);
+    this.connection = connectionFor(loads, worker);
     openRuns.set(this.id, this.connection);
   }
 

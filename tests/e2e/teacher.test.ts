@@ -58,7 +58,7 @@ test('a linked teacher waits to be asked, can be cancelled, teaches, and is remo
   hub.faults[CHECKPOINT] = { upTo: 100_000, then: 'stall' };
   await press(page, 'Download');
   await shown(page, 'Teacher: Downloading');
-  await shown(page, /The two models take about .* 562 kB of the teacher/);
+  await shown(page, /The two models take about .* and 562 kB/);
   await shown(page, /model\.safetensors · 1\d\d kB of/);
   await press(page, 'Cancel');
   delete hub.faults[CHECKPOINT];
@@ -111,4 +111,16 @@ test('another tokenizer is refused before the download, and a folder takes its p
   await shown(page, 'The teacher cannot be opened.');
   await press(page, 'Choose');
   await shown(page, 'Choose a teacher');
+});
+
+test('one teacher serves a comparison of methods, some of which have none', async () => {
+  const tiny = 'steps=1&questions-per-step=2&eval-questions=2&eval-samples=2&max-response-tokens=4';
+  const study = 'compare.seeds=1&compare.jobs=1';
+  const page = await open(`#/compare?v=1&${tiny}&${study}&teacher-model=bundled`);
+  let workers = 0;
+  page.on('worker', () => workers++);
+  await press(page, 'Run the comparison');
+  const status = page.getByRole('status').filter({ hasText: /^(Finished|Stopped)$/ });
+  expect(await status.textContent({ timeout: 240_000 })).toBe('Finished');
+  expect(workers).toBe(1);
 });

@@ -62,7 +62,7 @@ test('a teacher loads beside its student without a backward pass, checked, and g
   expect(peakBytes(footprint, size)).toBeGreaterThanOrEqual(
     peakBytes(network.footprint, size) + teacher.footprint.weights,
   );
-  expect(said()).toMatch(/The two models take about .* To download: .* 562 kB of the teacher/);
+  expect(said()).toMatch(/The two models take about .* Their files have .* and 562 kB/);
   expect(said()).toContain('tiny/large: teacher on wasm, frozen.');
 
   await model.release();

@@ -98,7 +98,7 @@ export function spareRoom(limit: MemoryLimit): number {
 }
 
 export const pairMemory = (studentBytes: number, teacherBytes: number): string =>
-  `The two models take about ${gibibytes(studentBytes + teacherBytes)}: ${gibibytes(studentBytes)} to train the student, and ${gibibytes(teacherBytes)} for the teacher`;
+  `The two models take about ${gibibytes(studentBytes + teacherBytes)} of memory: ${gibibytes(studentBytes)} to train the student, and ${gibibytes(teacherBytes)} for the teacher`;
 
 /** Throws an InputError when `bytes` cannot fit where the model would run. */
 export function checkFits(name: string, bytes: number, limit: MemoryLimit): void {

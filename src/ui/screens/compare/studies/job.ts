@@ -25,7 +25,7 @@ import { runInputs } from '../../../state/run-inputs.ts';
 import { saveRun, useSavedRuns } from '../../../state/saved-runs/store.ts';
 import { keepAwakeWhile } from '../../../state/wake-lock.ts';
 import type { Plan } from './plans.ts';
-import { workersFor } from './workers.ts';
+import { loadsOf, workersFor } from './workers.ts';
 
 export interface JobState<Kind extends Study = Study> {
   status: 'ready' | 'running' | 'paused' | 'finished' | 'stopped';
@@ -156,7 +156,8 @@ export class Job<Kind extends Study = Study> {
       const begun = new Set([...this.tasks].map(({ run }) => configKey(run.config)));
       const config = this.ready.find((each) => !begun.has(configKey(each)));
       if (!config) break;
-      this.tasks.add({ worker, run: new RemoteRun(config, worker), record: null, isBusy: false });
+      const run = new RemoteRun(config, worker, loadsOf(plan.study));
+      this.tasks.add({ worker, run, record: null, isBusy: false });
     }
     for (const task of this.tasks) if (!task.isBusy) void this.work(task, workers);
   }
@@ -184,7 +185,7 @@ export class Job<Kind extends Study = Study> {
 
   private async begin(task: Task): Promise<void> {
     const { run } = task;
-    const inputs = await runInputs(run.config);
+    const inputs = await runInputs(run.loads);
     if (!this.tasks.has(task)) return;
     const context = await contextOf({ ...inputs, model: await run.start(inputs) });
     const { plan, context: earlier, reused } = this.store.getState();

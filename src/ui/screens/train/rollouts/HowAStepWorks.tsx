@@ -1,8 +1,10 @@
 import type { ReactNode } from 'react';
 import { Panel } from '../../../controls/Panel.tsx';
+import { useSettings } from '../../../state/settings.ts';
 
 /** Stands in for the rollouts until there are some. */
 export function HowAStepWorks(): ReactNode {
+  const isSeparate = useSettings(({ config }) => config.teacherModel !== '');
   return (
     <Panel title="What a step of SR-OPSD does">
       <ol className="step-outline prose">
@@ -11,7 +13,8 @@ export function HowAStepWorks(): ReactNode {
           checker marks these rollouts.
         </li>
         <li>
-          The <b className="teacher">teacher</b>, a slow average of the student, rereads each
+          The <b className="teacher">teacher</b>,{' '}
+          {isSeparate ? 'a separate, frozen model' : 'a slow average of the student'}, rereads each
           rollout with feedback, such as a right answer.
         </li>
         <li>
