@@ -3,7 +3,7 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex, utf8ToBytes } from '@noble/hashes/utils.js';
 import { interruptionPoint } from '../common/interrupt.ts';
 import { configKey } from '../experiments/study.ts';
-import type { ModelIdentity } from '../model/load/load.ts';
+import { identityOf, type ModelIdentity } from '../model/load/fingerprint.ts';
 import type { RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import { CODE_KINDS, type OwnCode } from './own-code.ts';
@@ -37,10 +37,6 @@ export async function dataFingerprint(data: QuestionSets | undefined): Promise<s
 interface RunParts extends OwnCode {
   model: ModelIdentity & Pick<RunContext, 'devices' | 'teacher'>;
   data?: QuestionSets;
-}
-
-function identityOf({ name, fingerprint, quantisation }: ModelIdentity): ModelIdentity {
-  return { name, fingerprint, quantisation };
 }
 
 export async function contextOf({ model, data, ...code }: RunParts): Promise<RunContext> {

@@ -2,7 +2,7 @@
 // Fields may be added without a new version: a reader keeps or ignores those it does not know.
 import { z } from 'zod';
 import { InputError, messageOf } from '../common/errors.ts';
-import type { ModelIdentity } from '../model/load/load.ts';
+import type { ModelIdentity } from '../model/load/fingerprint.ts';
 import { type DeviceReport, QUANTISATIONS } from '../model/runtime/placement.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import type { StepMetrics } from '../train/report/report.ts';

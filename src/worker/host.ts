@@ -2,7 +2,8 @@
 import { transfer } from 'comlink';
 import { Job, unlessInterrupted } from '../common/interrupt.ts';
 import { sanityCheck, type SanityOptions, type SanityReport } from '../experiments/sanity.ts';
-import { identityOf, type LanguageModel } from '../model/load/load.ts';
+import { identityOf } from '../model/load/fingerprint.ts';
+import type { LanguageModel } from '../model/load/load.ts';
 import type { LiveSettings } from '../settings/config.ts';
 import { refuseBadPattern } from '../tasks/checkers/match.ts';
 import type { QuestionSets } from '../tasks/questions.ts';

@@ -2,6 +2,18 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { digest } from '../../common/digest.ts';
+import type { Quantisation } from '../runtime/placement.ts';
+
+export interface ModelIdentity {
+  name: string;
+  fingerprint: string;
+  /** Set for a model that was built from safetensors. */
+  quantisation?: Quantisation;
+}
+
+export function identityOf({ name, fingerprint, quantisation }: ModelIdentity): ModelIdentity {
+  return { name, fingerprint, quantisation };
+}
 
 /** Web Crypto takes no stream, and copies what it is given. */
 const PIECE_BYTES = 16 * 2 ** 20;

@@ -28,14 +28,6 @@ export interface LanguageModel extends Omit<CheckedNetwork, 'runtime'> {
   release(): Promise<void>;
 }
 
-export type ModelIdentity = Pick<LanguageModel, 'name' | 'fingerprint' | 'quantisation'>;
-
-export const identityOf = ({ name, fingerprint, quantisation }: ModelIdentity): ModelIdentity => ({
-  name,
-  fingerprint,
-  quantisation,
-});
-
 export async function loadModel(files: ModelFiles, options: OpenOptions): Promise<LanguageModel> {
   const metadata = await readMetadata(files, options.signal);
   const tokenizer = await readTokenizer(files, metadata.endTokens, options.signal);
