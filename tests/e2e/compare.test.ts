@@ -184,7 +184,7 @@ describe('without WebGPU', () => {
     const methods = region(page, 'Method comparison');
     await button(methods, 'Run the comparison').click();
     await waitFor(methods, 'Finished');
-    expect(await methods.getByRole('rowheader').count()).toBe(6);
+    expect(await methods.getByRole('rowheader').count()).toBe(7);
     expect(await methods.innerText()).toContain(`system-prompt “${prompt}”`);
     expect(await methods.innerText()).toContain('0.003 throughout, without a search');
 
@@ -192,7 +192,7 @@ describe('without WebGPU', () => {
       header: true,
       skipEmptyLines: true,
     });
-    expect(data.map((row) => row['config.systemPrompt'])).toEqual(Array(12).fill(`'${prompt}`));
+    expect(data.map((row) => row['config.systemPrompt'])).toEqual(Array(14).fill(`'${prompt}`));
     expect(String(await exported(methods, 'table as Markdown'))).toContain('\\<b\\>\\&\\\\x\\_{');
     expect(String(await exported(methods, 'table as LaTeX'))).toContain(
       '\\&\\textbackslash{}x\\_\\{',
@@ -203,7 +203,7 @@ describe('without WebGPU', () => {
       const lines = root.querySelectorAll('polyline').length;
       return { lines, text: root.textContent, width: Number(root.getAttribute('width')) };
     }, svg);
-    expect(parsed).toMatchObject({ lines: 12, text: expect.stringContaining(prompt) });
+    expect(parsed).toMatchObject({ lines: 14, text: expect.stringContaining(prompt) });
     const png = await exported(methods, 'chart as PNG');
     expect([String(png.subarray(1, 4)), png.readUInt32BE(16)]).toEqual(['PNG', 3 * parsed.width]);
 
