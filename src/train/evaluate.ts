@@ -164,16 +164,13 @@ export async function evaluate(
 ): Promise<HeldOutResult> {
   const { tracker } = context;
   const results: Scored[] = [];
-  const scoreAll = async (): Promise<void> => {
-    for (const each of evaluators)
-      results.push(await each.score(context, student, tracker.next(1)));
-  };
-  await tracker.during('scoring', scoreAll, evaluators.length);
+  tracker.begin('scoring', evaluators.length);
+  for (const each of evaluators) results.push(await each.score(context, student, tracker.next(1)));
   const [{ scores, taught: ask }, ...others] = results;
   const names = evaluators.slice(1).map(({ name }) => name);
   const evals = Object.fromEntries(others.map((other, index) => [names[index], other.scores]));
   const answers = results.flatMap((result, index) => answersIn(result, names[index - 1]));
-  const taught = ask ? await tracker.during('scoring-teacher', (job) => ask(teacher, job)) : [];
+  const taught = ask ? await ask(teacher, tracker.begin('scoring-teacher')) : [];
   const teacherScores =
     taught.length > 0
       ? {

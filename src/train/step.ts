@@ -30,40 +30,33 @@ export function trainStep(
 ): Promise<StepResult> {
   const { config, recipe, reference, tracker } = context;
   return scoped(async (own) => {
+    // Line 2: the student answers, and the checker scores. [questions][rollouts]
+    const [answering, rehearsing] = tracker.begin('sampling').parts([3, recipe.rehearsal ? 1 : 0]);
     const sampler = own(Policy.of(context, parameters.student, 'sampled'));
-    const examples = await tracker.during('sampling', async (job) => {
-      const [answering, rehearsing] = job.parts([3, recipe.rehearsal ? 1 : 0]);
-      // Line 2: the student answers, and the checker scores. [questions][rollouts]
-      const request = { policy: sampler, step };
-      const groups = await recipe.responses.of(context, questions, { ...request, job: answering });
-      return [
-        // Each rollout gets what the losses need: its feedback, its advantage.
-        ...toExamples(context, recipe.losses, groups, step),
-        ...((await recipe.rehearsal?.examples(context, { ...request, job: rehearsing })) ?? []),
-      ];
-    });
+    const request = { policy: sampler, step };
+    const groups = await recipe.responses.of(context, questions, { ...request, job: answering });
+    // Each rollout gets what the losses need: its feedback, its advantage.
+    const examples = toExamples(context, recipe.losses, groups, step);
+    if (recipe.rehearsal)
+      examples.push(...(await recipe.rehearsal.examples(context, { ...request, job: rehearsing })));
 
-    const learn = async (): Promise<StepResult> => {
-      const teacher = own(recipe.teacher.policy(context, parameters.teacher));
-      await measureSampler(context, examples, sampler);
-      const norms: number[] = [];
-      for (const minibatch of minibatchesOf(examples, config.updatesPerBatch)) {
-        await scoped(async (own) => {
-          const student =
-            norms.length === 0 ? sampler : own(Policy.of(context, parameters.student));
-          // Lines 3 to 6: the target at every token, and the gradient of the loss. [adapter]
-          const gradient = own(
-            await gradientOf(context, minibatch, { student, teacher, reference }),
-          );
-          // Line 7: student <- AdamW(student, gradient)
-          norms.push(await parameters.update(gradient, learningRateAt(step, config), config));
-        });
-      }
-      // Line 8: teacher <- beta * teacher + (1 - beta) * student, where the rate is 1 - beta.
-      const teacherMoved = await applyRules(context, examples, parameters, norms);
-      if (teacherMoved) parameters.moveTeacher(recipe.teacher.rate);
-      return { examples, norms, teacherMoved };
-    };
-    return tracker.during('learning', learn, workOfUpdate(context, examples));
+    tracker.begin('learning', workOfUpdate(context, examples));
+    const teacher = own(recipe.teacher.policy(context, parameters.teacher));
+    await measureSampler(context, examples, sampler);
+    const norms: number[] = [];
+    for (const minibatch of minibatchesOf(examples, config.updatesPerBatch)) {
+      await scoped(async (own) => {
+        const student = norms.length === 0 ? sampler : own(Policy.of(context, parameters.student));
+        // Lines 3 to 6: the target at every token, and the gradient of the loss. [adapter]
+        const gradient = own(await gradientOf(context, minibatch, { student, teacher, reference }));
+        // Line 7: student <- AdamW(student, gradient)
+        norms.push(await parameters.update(gradient, learningRateAt(step, config), config));
+      });
+    }
+
+    // Line 8: teacher <- beta * teacher + (1 - beta) * student, where the rate is 1 - beta.
+    const teacherMoved = await applyRules(context, examples, parameters, norms);
+    if (teacherMoved) parameters.moveTeacher(recipe.teacher.rate);
+    return { examples, norms, teacherMoved };
   });
 }

@@ -121,6 +121,7 @@ export class Trainer {
       const evaluation = evaluates && isEvaluated(step, config) && (await this.score(context));
       const questions = this.questions.batch(config.seed, step, config.questionsPerStep);
       const result = await trainStep(context, { step, questions, parameters: after });
+      tracker.end();
       const rehearsal = await rehearsalReport(context, result.examples);
       await model.kernelsChecked;
       signal?.throwIfAborted();

@@ -91,12 +91,14 @@ export function stepPlan(step: number, config: RunConfig): Plan {
   };
 }
 
+const secondsSince = (began: number): number => (performance.now() - began) / 1000;
+
 /** Times the phases of one step, and reports on it a few times a second. A quick step is silent. */
 export class StepTracker {
   /** Gives the responses of the latest sampling; they are decoded only when they are reported. */
   drafts: () => Draft[] = () => [];
   private lastReport = performance.now();
-  private current = { job: new Job(), cost: 1, spent: 0 };
+  private current?: { phase: Phase; began: number; job: Job; cost: number; spent: number };
 
   constructor(
     private readonly times: PhaseTimes,
@@ -105,21 +107,25 @@ export class StepTracker {
     private readonly listener?: (progress: StepProgress) => void,
   ) {}
 
-  /** `cost` is that of all its parts, where `work` takes them one by one from `next`. */
-  async during<T>(phase: Phase, work: (job: Job) => Promise<T>, cost = 1): Promise<T> {
-    const began = performance.now();
+  /** Ends the phase in hand. `cost` is that of all the parts that `next` will be asked for. */
+  begin(phase: Phase, cost = 1): Job {
+    this.end();
     if (phase !== 'learning') this.drafts = () => [];
-    const elapsed = (): number => (performance.now() - began) / 1000;
-    const job = new Job(this.signal, (done) => this.report(phase, done, elapsed()));
-    this.current = { job, cost, spent: 0 };
-    const result = await work(job);
-    const seconds = elapsed();
+    const began = performance.now();
+    const job = new Job(this.signal, (done) => this.report(phase, done, secondsSince(began)));
+    this.current = { phase, began, job, cost, spent: 0 };
+    return job;
+  }
+
+  end(): void {
+    if (!this.current) return;
+    const [{ phase }, seconds] = [this.current, secondsSince(this.current.began)];
     this.times.set(phase, RECENCY * seconds + (1 - RECENCY) * (this.times.get(phase) ?? seconds));
-    return result;
   }
 
   /** The next part of the phase in hand. */
   next(cost: number): Job {
+    if (!this.current) return new Job(this.signal);
     const { job, cost: whole, spent } = this.current;
     this.current.spent += cost;
     return job.part(spent / whole, (spent + cost) / whole);

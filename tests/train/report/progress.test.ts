@@ -20,12 +20,12 @@ test('a time is given once it can be told, and is then the time that passes', as
       heard.push({ ...progress, at: now }),
     );
     for (const phase of plan.phases) {
-      await tracker.during(phase, async (job) => {
-        now += 500 * seconds[phase];
-        await job.reach(0.5);
-        now += 500 * seconds[phase];
-      });
+      const job = tracker.begin(phase);
+      now += 500 * seconds[phase];
+      await job.reach(0.5);
+      now += 500 * seconds[phase];
     }
+    tracker.end();
     stepEnds.push(now);
   }
   expect(heard[0]).toMatchObject({
