@@ -59,9 +59,9 @@ function openJobs(studies: Study[], opened: OpenRun, context: RunContext, option
     console.error(`Memory allows ${count} of the ${options.jobs} jobs, as each holds the model.`);
   }
   const setup: JobSetup = {
-    model: { ...config, runtime: model.devices.model },
+    config: { ...config, runtime: model.devices.model },
     data,
-    code: { checker: options.code.checker, loss: options.code.loss },
+    code: options.code,
     contextKey: contextKey(context),
   };
   return [localJob(opened), ...Array.from({ length: count - 1 }, () => forkedJob(setup))];

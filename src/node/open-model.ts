@@ -38,8 +38,7 @@ function exportsAt(source: string, options: RemoteOptions): Promise<FoundExport[
 }
 
 type OneModel = Pick<RunConfig, 'model' | 'backend' | 'runtime' | 'quantise'>;
-export type ModelSettings = OneModel &
-  Pick<RunConfig, 'method' | 'teacherModel' | 'teacherQuantise'>;
+type ModelSettings = OneModel & Pick<RunConfig, 'method' | 'teacherModel' | 'teacherQuantise'>;
 
 const STAGES = {
   reading: 'Reading the weights',

@@ -1,7 +1,7 @@
 // `config` and `forks`, by which stored runs told their settings before they had a log. Scripts read
 // them, so they are still written. Only a run without a log is read from them.
 import type { RunConfig } from '../settings/config.ts';
-import { alphaSetting, type StepMetrics } from '../train/report/report.ts';
+import type { StepMetrics } from '../train/report/report.ts';
 import {
   configAt,
   COURSE_KEYS,
@@ -42,7 +42,7 @@ export function logFromOlderFields(fields: OlderFields, metrics: StepMetrics[]):
   // One further, for a branch that has taken no step of its own.
   for (const [step, taken] of [...metrics, metrics[metrics.length - 1]].entries()) {
     const isFork = fields.forks?.some((fork) => fork.step === step);
-    const [alpha, rho] = [alphaSetting(taken), taken.rho];
+    const [alpha, rho] = [taken.alphaLimit ?? taken.alpha, taken.rho];
     if (!isFork && alpha === before.alpha && rho === before.rho) continue;
     const config = { ...beforeLaterForks(fields, step), alpha, rho };
     log.push({ step, changes: differences(before, config), ...(isFork && { fork: true }) });

@@ -1,10 +1,10 @@
 // Keeps a run's record and its checkpoints up to date while it trains, and hands them to a store.
-import type { LiveSettings, RunConfig } from '../settings/config.ts';
+import { differingKeys, type LiveSettings, type RunConfig } from '../settings/config.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { keepEarlier } from './earlier-checkpoints.ts';
 import type { RunContext, RunRecord } from './record.ts';
 import { nextStep, type SavedRun } from './saved-run.ts';
-import { differences, latestConfig, logWith } from './settings-log.ts';
+import { latestConfig, logWith } from './settings-log.ts';
 
 export interface RunStore {
   /** It may put the writing off, and then writes only the latest. */
@@ -57,7 +57,7 @@ export class Recorder {
     const { record } = this.run;
     const before = latestConfig(record);
     const config = { ...before, ...settings };
-    if (Object.keys(differences(before, config)).length === 0) return;
+    if (differingKeys(before, config).length === 0) return;
     this.update({ log: logWith(record, nextStep(record.metrics), config) });
   }
 

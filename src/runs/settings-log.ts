@@ -1,5 +1,5 @@
 // A run's settings over time: those that it began with, and each change since.
-import { BRANCH_KEYS, type RunConfig, SETTING_KEYS, type SettingKey } from '../settings/config.ts';
+import { BRANCH_KEYS, differingKeys, type RunConfig, type SettingKey } from '../settings/config.ts';
 
 export interface LogEntry {
   /** The first step with these values. It may not have been taken yet. */
@@ -22,10 +22,8 @@ export const pick = (config: RunConfig, keys: readonly SettingKey[]): Partial<Ru
   Object.fromEntries(keys.map((key) => [key, config[key]]));
 
 /** The values of `after` that `before` does not have. */
-export function differences(before: RunConfig, after: RunConfig): Partial<RunConfig> {
-  const changed = SETTING_KEYS.filter((key) => before[key] !== after[key]);
-  return pick(after, changed);
-}
+export const differences = (before: RunConfig, after: RunConfig): Partial<RunConfig> =>
+  pick(after, differingKeys(before, after));
 
 export function latestConfig({ firstConfig, log }: SettingsLog): RunConfig {
   return log.reduce((config, { changes }) => Object.assign(config, changes), { ...firstConfig });

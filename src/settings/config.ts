@@ -4,7 +4,7 @@ import { InputError } from '../common/errors.ts';
 import { readEvalSets } from '../tasks/eval-sets.ts';
 import { readFacts } from '../tasks/facts/fact.ts';
 import { type Choices, layered, type Resolved } from './choices.ts';
-import { distillationShare, hasTeacher, lossShares } from './methods.ts';
+import { hasTeacher, lossShares, samplesRollouts } from './methods.ts';
 import { valueFromText } from './setting.ts';
 import { SETTINGS } from './table.ts';
 
@@ -12,6 +12,9 @@ export type SettingKey = keyof typeof SETTINGS;
 export type RunConfig = { [Key in SettingKey]: (typeof SETTINGS)[Key]['initial'] };
 
 export const SETTING_KEYS = Object.keys(SETTINGS) as SettingKey[];
+
+export const differingKeys = (a: RunConfig, b: RunConfig): SettingKey[] =>
+  SETTING_KEYS.filter((key) => a[key] !== b[key]);
 
 type KeyWith<Fact extends string> = {
   [Key in SettingKey]: (typeof SETTINGS)[Key] extends Record<Fact, unknown> ? Key : never;
@@ -72,26 +75,24 @@ export function whyUnused(key: SettingKey, config: RunConfig): string | undefine
 
 /** The setting that shows a teacher another question's feedback, in words, if one does. */
 export function mismatchedFeedback(config: RunConfig): string | undefined {
-  if (distillationShare(config) === 0 || config.feedback === 'none') return undefined;
+  if (!lossShares(config).distillation || config.feedback === 'none') return undefined;
   if (config.feedback === 'shuffled') return 'shuffled feedback';
   return config.feedbackNoise > 0 ? 'feedback noise' : undefined;
 }
 
 /** What compares a question's rollouts with each other, in words, if anything does. */
 function comparesRollouts(config: RunConfig): string | undefined {
-  if (!hasTeacher(config)) return lossShares(config).grpo ? 'GRPO' : undefined;
-  if (config.feedback === 'sibling') return 'sibling feedback';
-  return lossShares(config).grpo
-    ? 'a distillation-weight below 1, which blends in GRPO'
-    : undefined;
+  if (hasTeacher(config) && config.feedback === 'sibling') return 'sibling feedback';
+  if (!lossShares(config).grpo) return undefined;
+  return hasTeacher(config) ? 'a distillation-weight below 1, which blends in GRPO' : 'GRPO';
 }
 
 function checkCombination(config: RunConfig): void {
   readFacts(config.facts);
   readEvalSets(config.alsoEval);
-  const [each, noun] = whyUnused('rolloutsPerQuestion', config)
-    ? [1, 'solutions']
-    : [config.rolloutsPerQuestion, 'rollouts'];
+  const [each, noun] = samplesRollouts(config)
+    ? [config.rolloutsPerQuestion, 'rollouts']
+    : [1, 'solutions'];
   const responses = config.questionsPerStep * each;
   if (config.updatesPerBatch > responses) {
     throw new InputError(

@@ -66,5 +66,3 @@ export const separateTeacher = (run: Pick<Run, 'method'> & { teacherModel: strin
 
 export const samplesRollouts = ({ method }: Pick<Run, 'method'>): boolean =>
   METHODS[method].loss !== 'supervised';
-
-export const distillationShare = (run: Run): number => lossShares(run).distillation ?? 0;

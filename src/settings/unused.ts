@@ -1,7 +1,7 @@
 // Why a setting may have no effect, given the others. Each row of the table lists its own reasons.
 import type { Divergence } from '../objective/settings.ts';
 import type { FeedbackMode } from '../tasks/task.ts';
-import { type LossName, type MethodName, METHODS } from './methods.ts';
+import { hasTeacher, type MethodName, samplesRollouts } from './methods.ts';
 
 /** Spelt out, as the type of a whole configuration is derived from the rows that hold these rules. */
 interface Others {
@@ -22,18 +22,15 @@ interface Others {
 /** Gives the reason where it holds. */
 export type Reason = (others: Others) => string | false;
 
-const trainsBy = ({ method }: Others, loss: LossName): boolean => METHODS[method].loss === loss;
-
-const onlyRewards: Reason = (others) =>
-  trainsBy(others, 'grpo') && 'GRPO follows rewards, not a teacher';
-
 export const noSampling: Reason = (others) =>
-  trainsBy(others, 'supervised') &&
+  !samplesRollouts(others) &&
   'supervised training imitates one given solution a question, at temperature 1';
 
 export const noTeacher: Reason = (others) =>
-  onlyRewards(others) ||
-  (trainsBy(others, 'supervised') && 'supervised training imitates solutions, not a teacher');
+  !hasTeacher(others) &&
+  (samplesRollouts(others)
+    ? 'GRPO follows rewards, not a teacher'
+    : 'supervised training imitates solutions, not a teacher');
 
 export const noTarget: Reason = (others) =>
   noTeacher(others) ||
@@ -43,8 +40,7 @@ export const noFeedback: Reason = (others) =>
   noTeacher(others) || (others.feedback === 'none' && 'the teacher sees only the question');
 
 /** Supervised training has no feedback, but cuts its solutions to the same budget. */
-export const nothingToCut: Reason = (others) =>
-  !trainsBy(others, 'supervised') && noFeedback(others);
+export const nothingToCut: Reason = (others) => samplesRollouts(others) && noFeedback(others);
 
 export const frozenModel: Reason = ({ teacherModel }) =>
   teacherModel !== '' && 'a separate teacher is frozen';

@@ -90,7 +90,7 @@ export async function applyRules(
   norms: number[],
 ): Promise<boolean> {
   if (!norms.every(Number.isFinite)) return false;
-  const evidence = costOfRules(context, examples) > 0 ? evidenceIn(examples) : [];
+  const evidence = isGated(context) || isAdaptive(context.config) ? evidenceIn(examples) : [];
   const baseline = await readWithFeedback(context, evidence, context.reference);
   if (isAdaptive(context.config)) {
     const teacher = evidence.map(({ inLoss }) => measured(inLoss[0]?.teacherLogProbs));

@@ -4,7 +4,7 @@ import { InputError } from '../common/errors.ts';
 import type { LanguageModel } from '../model/load/load.ts';
 import { PLAIN_TEMPLATE } from '../model/tokenizer.ts';
 import type { RunConfig } from '../settings/config.ts';
-import { hasTeacher, METHODS } from '../settings/methods.ts';
+import { hasTeacher, METHODS, samplesRollouts } from '../settings/methods.ts';
 import { standardTeacherPrompt } from '../tasks/feedback.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { Question } from '../tasks/task.ts';
@@ -62,8 +62,6 @@ const TRAINING_FILE = 'train.jsonl';
 /** By its place, since a set's name is the user's text. */
 const evalFile = (index: number): string => `eval-${index + 1}.jsonl`;
 
-const isSupervised = ({ method }: RunConfig): boolean => METHODS[method].loss === 'supervised';
-
 /** The run's own split, so that no held-out question is trained on later. */
 function splitOf(config: RunConfig, data?: QuestionSets): Record<string, readonly Question[]> {
   const source = questionsFor(config, data);
@@ -82,7 +80,7 @@ function settingsOf({ trainer, model: { tokenizer }, data, checker }: Run): obje
   return {
     ...config,
     // Where a run ignores these, TRL must not use them.
-    ...(isSupervised(config) && { rolloutsPerQuestion: 1, temperature: 1 }),
+    ...(!samplesRollouts(config) && { rolloutsPerQuestion: 1, temperature: 1 }),
     ...(hasTeacher(config) ? config.teacherModel && { teacherRate: 0 } : { teacherModel: '' }),
     evals: Object.fromEntries(
       Object.keys(data?.evals ?? {}).map((name, index) => [name, evalFile(index)]),
@@ -118,7 +116,7 @@ export async function trlFiles(run: Run): Promise<Files> {
     const rows = questions.map((question) => {
       const chat = { messages: chatFor(config, question), tools: question.tools };
       const { messages: prompt, tools } = model.tokenizer.fitToTemplate(chat);
-      const isSolved = name === TRAINING_FILE && isSupervised(config);
+      const isSolved = name === TRAINING_FILE && !samplesRollouts(config);
       const response = isSolved ? solved({ model, config }, question).response : undefined;
       return { prompt, tools, response, question: { ...question, wordings: undefined } };
     });

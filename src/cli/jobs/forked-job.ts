@@ -2,7 +2,6 @@
 // process, and one that runs out of memory should not take the command with it.
 import { fork } from 'node:child_process';
 import { InputError } from '../../common/errors.ts';
-import type { ModelSettings } from '../../node/open-model.ts';
 import { inPackage } from '../../node/package-folders.ts';
 import type { CodeKind } from '../../runs/own-code.ts';
 import type { RunConfig } from '../../settings/config.ts';
@@ -10,7 +9,8 @@ import type { QuestionSets } from '../../tasks/questions.ts';
 import type { Job, RunNews } from './job.ts';
 
 export interface JobSetup {
-  model: ModelSettings;
+  /** Says which models to load. */
+  config: RunConfig;
   data?: QuestionSets;
   /** The files of the user's own code. */
   code: Partial<Record<CodeKind, string>>;

@@ -1,10 +1,9 @@
 // The entry point of a forked job's process.
 import { explained, InputError, messageOf } from '../../common/errors.ts';
-import { loadChecker } from '../../node/checker-file.ts';
-import { loadLoss } from '../../node/loss-file.ts';
 import { openModel } from '../../node/open-model.ts';
 import { optimiseOnlyHotWasm } from '../../node/wasm-tiering.ts';
 import { contextKey, contextOf } from '../../runs/identity.ts';
+import { openCode } from '../input/open-run.ts';
 import type { JobReply, JobRequest, JobSetup } from './forked-job.ts';
 import { type Job, localJob } from './job.ts';
 
@@ -14,10 +13,8 @@ function reply(message: JobReply): void {
   process.send?.(message);
 }
 
-async function open({ model, data, code, contextKey: expected }: JobSetup): Promise<Job> {
-  const checker = code.checker === undefined ? undefined : await loadChecker(code.checker);
-  const loss = code.loss === undefined ? undefined : await loadLoss(code.loss);
-  const opened = { model: await openModel(model), data, checker, loss };
+async function open({ config, data, code, contextKey: expected }: JobSetup): Promise<Job> {
+  const opened = { ...(await openCode(config, code)), model: await openModel(config), data };
   if (contextKey(await contextOf(opened)) !== expected) {
     throw new InputError(
       'A job found another model, checker, loss or device than the command began with. Run the command again.',

@@ -75,9 +75,6 @@ export interface StepMetrics extends Partial<Evaluation> {
   rehearsalKl?: number | null;
 }
 
-/** Alpha as the user had set it at this step. */
-export const alphaSetting = ({ alpha, alphaLimit }: StepMetrics): number => alphaLimit ?? alpha;
-
 /** Of the rollouts, and of the samples on every evaluation set. */
 export const countNotJudged = ({ notJudged = 0, evals = {}, ...own }: StepMetrics): number =>
   notJudged + sum([own, ...Object.values(evals)].map((scores) => scores.heldOutNotJudged ?? 0));

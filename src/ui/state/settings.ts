@@ -8,7 +8,7 @@ import {
   without,
   withPreset,
 } from '../../settings/choices.ts';
-import { resolveChoices, type RunConfig, SETTING_KEYS } from '../../settings/config.ts';
+import { differingKeys, resolveChoices, type RunConfig } from '../../settings/config.ts';
 import type { PresetName } from '../../settings/presets.ts';
 
 /** All else follows from the choices. */
@@ -32,9 +32,8 @@ export function changeSettings(changes: Choices): void {
 /** For a run that is resumed or branched. With the same model and task, the preset stays under its values. */
 export function takeRunSettings(run: RunConfig): void {
   const { choices, config } = useSettings.getState();
-  const differing = SETTING_KEYS.filter((key) => config[key] !== run[key]);
   const isAlike = config.model === run.model && config.task === run.task;
-  replaceSettings(keeping(isAlike ? without(choices, differing) : {}, run));
+  replaceSettings(keeping(isAlike ? without(choices, differingKeys(config, run)) : {}, run));
 }
 
 /** The settings for facts are also a preset, which a model's recommendation stands in for. */

@@ -3,7 +3,7 @@ import { create } from 'zustand';
 import { PINNED_MODELS, SMOLLM2_135M, SMOLLM2_360M } from '../../../hub/pinned.ts';
 import { isSafetensors } from '../../../model/load/files.ts';
 import type { Choices } from '../../../settings/choices.ts';
-import { SETTING_KEYS, type SettingKey } from '../../../settings/config.ts';
+import { differingKeys, type SettingKey } from '../../../settings/config.ts';
 import { changeSettings, useSettings } from '../settings.ts';
 import { useModels } from './store.ts';
 
@@ -62,7 +62,7 @@ export function recommend(model: string): void {
     ...(dropsQuantise && { quantise: undefined }),
   });
   const { config } = useSettings.getState();
-  const changed = SETTING_KEYS.filter((key) => key !== 'model' && config[key] !== was[key]);
+  const changed = differingKeys(was, config).filter((key) => key !== 'model');
   const { recommended, preset, quantise } = choices;
   const before = { recommended, ...(dropsQuantise && { quantise }) };
   useRecommendation.setState({ last: { model, preset, changed, before }, answeredFor: undefined });

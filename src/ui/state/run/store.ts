@@ -3,9 +3,9 @@ import { create } from 'zustand';
 import type { RunRecord } from '../../../runs/record.ts';
 import { nextStep } from '../../../runs/saved-run.ts';
 import {
+  differingKeys,
   LIVE_KEYS,
   type RunConfig,
-  SETTING_KEYS,
   type SettingKey,
 } from '../../../settings/config.ts';
 import type { StepProgress } from '../../../train/report/progress.ts';
@@ -82,5 +82,5 @@ protectRunWhile(() => {
 /** The settings that differ from a run's and cannot change while it goes on. */
 export function settingsAwaitingReset(run: RunConfig, now: RunConfig): SettingKey[] {
   const live: readonly SettingKey[] = LIVE_KEYS;
-  return SETTING_KEYS.filter((key) => !live.includes(key) && run[key] !== now[key]);
+  return differingKeys(run, now).filter((key) => !live.includes(key));
 }
