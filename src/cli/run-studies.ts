@@ -9,6 +9,7 @@ import {
   configKey,
   plannedRuns,
   readyRuns,
+  refuseOwnDivergence,
   type Results,
   type Study,
 } from '../experiments/study.ts';
@@ -75,6 +76,7 @@ export async function runStudies(
   options: Options,
 ): Promise<Results> {
   const { folder, onRun } = options;
+  if (opened.loss?.divergence) studies.forEach(refuseOwnDivergence);
   for (const { config } of studies.flatMap(({ variants }) => variants))
     refuseUnusedLoss(config, opened.loss);
   const context = await contextOf(opened);

@@ -1,7 +1,8 @@
 // Three experiments after the paper's.
 import { type Choices, withChanges, without } from '../settings/choices.ts';
 import { resolveChoices, type RunConfig } from '../settings/config.ts';
-import { METHOD_NAMES, type MethodName, METHODS } from '../settings/methods.ts';
+import { METHOD_NAMES, type MethodName, METHODS, samplesRollouts } from '../settings/methods.ts';
+import type { Question } from '../tasks/task.ts';
 import type { MeasureName } from './measures.ts';
 import { seedsFor } from './options.ts';
 import type { Study } from './study.ts';
@@ -12,26 +13,32 @@ type Row = [label: string, settings: Settings];
 
 interface Experiment {
   title: string;
-  /** `alpha` is that of the rows with self-reference. */
-  rows: (alpha: number) => Row[];
+  /** The given `alpha` is that of the rows with self-reference. */
+  rows: (given: RunConfig) => Row[];
   baseline: { label: string; measure: MeasureName };
   /** In place of a run's usual defaults. The search keeps the usual ones, and so is shared. */
   defaults?: Settings;
 }
 
-function methodRow(method: MethodName, alpha: number): Row {
-  return [METHODS[method].label, { method, ...(method === 'sr-opsd' && { alpha }) }];
+function methodRow(method: MethodName, given: RunConfig): Row {
+  const { alpha, updatesPerBatch, questionsPerStep } = given;
+  const own: Partial<Record<MethodName, Settings>> = {
+    'sr-opsd': { alpha },
+    // Its batch has only one response a question.
+    sft: { updatesPerBatch: Math.min(updatesPerBatch, questionsPerStep) },
+  };
+  return [METHODS[method].label, { method, ...own[method] }];
 }
 
 const experiments = {
   methods: {
     title: 'Method comparison',
-    rows: (alpha) => METHOD_NAMES.map((method) => methodRow(method, alpha)),
+    rows: (given) => METHOD_NAMES.map((method) => methodRow(method, given)),
     baseline: { label: METHODS['sr-opsd'].label, measure: 'meanAvgAtK' },
   },
   ablation: {
     title: 'Ablation',
-    rows: (alpha) => [
+    rows: ({ alpha }) => [
       ['JSD', { method: 'sdpo', alpha: 1 }],
       ['JSD + self-reference', { method: 'sdpo', alpha }],
       ['Forward KL', { method: 'opsd', alpha: 1 }],
@@ -46,7 +53,7 @@ const experiments = {
   },
   entropy: {
     title: 'Entropy over a long run',
-    rows: (alpha) => [methodRow('sr-opsd', alpha), methodRow('sdpo-rkl', alpha)],
+    rows: (given) => [methodRow('sr-opsd', given), methodRow('sdpo-rkl', given)],
     baseline: { label: METHODS['sr-opsd'].label, measure: 'lateEntropy' },
     defaults: { steps: 300, evalEvery: 25 },
   },
@@ -62,21 +69,34 @@ export function experimentTitle(name: ExperimentName): string {
 /** Each row of an experiment sets these for itself. */
 export const ROW_KEYS = ['method', 'divergence'] as const;
 
+interface Options {
+  seeds: number;
+  rates: number[];
+  /** The user's own, if the runs train on those. */
+  questions?: readonly Question[];
+}
+
 export function experimentStudy(
   name: ExperimentName,
   chosen: Choices,
-  { seeds, rates }: { seeds: number; rates: number[] },
+  { seeds, rates, questions = [] }: Options,
 ): Study {
   const { title, rows, baseline, defaults }: Experiment = experiments[name];
   const given = without(chosen, ROW_KEYS);
   const { config } = resolveChoices(given);
+  const all = rows(config).map(([label, settings]) => ({
+    label,
+    config: resolveChoices(withChanges(given, settings), defaults).config,
+  }));
+  const areSolved = questions.every(({ solution, answer }) => solution || answer);
+  const variants = all.filter(({ config }) => areSolved || samplesRollouts(config));
   return {
     name,
     title,
-    variants: rows(config.alpha).map(([label, settings]) => ({
-      label,
-      config: resolveChoices(withChanges(given, settings), defaults).config,
-    })),
+    variants,
+    ...(variants.length < all.length && {
+      omission: 'Supervised training is left out, as some questions have no solution or answer.',
+    }),
     varied: ROW_KEYS,
     rates: rates.toSorted((a, b) => a - b),
     baseline,

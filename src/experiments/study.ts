@@ -1,6 +1,7 @@
 // A study is a set of runs: a few variants, each over the same seeds, and before them a search
 // for each variant's learning rate. What is left to run follows from what has finished, so the
 // command line and the page drive it alike, and either can stop and go on.
+import { InputError } from '../common/errors.ts';
 import { type RunConfig, SETTING_KEYS } from '../settings/config.ts';
 import { SETTINGS } from '../settings/table.ts';
 import type { StepMetrics } from '../train/report/report.ts';
@@ -16,6 +17,8 @@ export interface Study {
   name: string;
   title: string;
   variants: Variant[];
+  /** Says which of its usual variants it lacks, and why. */
+  omission?: string;
   /** The settings that the variants' labels stand for. */
   varied: readonly (keyof RunConfig)[];
   seeds: number[];
@@ -25,6 +28,14 @@ export interface Study {
   searchSettings: Pick<RunConfig, 'seed' | 'steps' | 'evalEvery'>;
   /** Every other variant is compared with this one, seed by seed. */
   baseline?: { label: string; measure: MeasureName };
+}
+
+/** For a user's loss that replaces the divergence. The variants' labels would no longer hold. */
+export function refuseOwnDivergence({ title, varied }: Study): void {
+  if (!varied.includes('divergence')) return;
+  throw new InputError(
+    `${title}: its rows differ by their divergence, which your loss would replace. Use a sweep, or export only weights.`,
+  );
 }
 
 /** The k of Avg@k, or the letter itself where the variants differ in it. */

@@ -17,3 +17,7 @@ export function describeSetting(config: RunConfig, key: SettingKey): string {
   // Free text is quoted, so that its end can be seen.
   return `${shortName(key)} ${SETTINGS[key].kind === 'text' ? `“${text}”` : text}`;
 }
+
+/** A method's name alone would pass the user's loss off as that method. */
+export const withOwnLoss = (text: string, loss?: { name: string }): string =>
+  loss ? `${text} with the loss “${loss.name}”` : text;

@@ -82,6 +82,7 @@ export class RunHost implements RunService {
         run,
         ...identityOf(model),
         teacher,
+        hasOwnDivergence: loss?.divergence !== undefined,
         devices: { ...model.devices, ...(loss?.divergence && OWN_LOSS) },
       };
     });

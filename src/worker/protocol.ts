@@ -59,6 +59,8 @@ export interface RunStarted extends ModelIdentity {
   run: RunId;
   /** Set when the run has a separate teacher. */
   teacher?: ModelIdentity;
+  /** Whether the user's loss replaces the divergence. */
+  hasOwnDivergence: boolean;
   devices: DeviceReport;
 }
 

@@ -66,6 +66,12 @@ test('a wrong gradient is refused before the model loads', async () => {
   await expectRefusal([...args, saved(MANUALS), '--method=grpo'], /this run has none/);
 });
 
+test('rows that differ by their divergence are not all given the same one', () =>
+  expectRefusal(
+    ['experiment', 'ablation', '--loss', saved(MANUALS)],
+    /differ by their divergence/,
+  ));
+
 test('every job of a sweep has the loss, and its runs are not taken for those without', async () => {
   const out = scratchFolder();
   const args = [
@@ -79,8 +85,8 @@ test('every job of a sweep has the loss, and its runs are not taken for those wi
     out,
   ];
   const still = saved('export const weights = ({ tokens }) => tokens.map(() => 0);');
-  for (const more of [['--jobs=2', '--loss', still], []])
-    expect(await cli(...args, ...more)).toMatchObject({ code: 0 });
+  expect((await cli(...args, '--jobs=2', '--loss', still)).stdout).toContain('the loss “mine.mjs”');
+  expect((await cli(...args)).stdout).toContain('tiny-qwen3 on sort');
   const records = readdirSync(join(out, 'runs')).map((name) =>
     JSON.parse(readFileSync(join(out, 'runs', name), 'utf8')),
   );

@@ -42,6 +42,17 @@ test('a chosen alpha reaches only the rows with self-reference', () => {
   ]);
 });
 
+test('the supervised row fits its smaller batch, and is left out where it has nothing to imitate', () => {
+  const { variants } = experimentStudy('methods', { updatesPerBatch: 16 }, options);
+  expect([variants[0], variants[6]].map(({ config }) => config.updatesPerBatch)).toEqual([16, 8]);
+  const withQuestions = (...more) =>
+    experimentStudy('methods', {}, { ...options, questions: [{ answer: '1' }, ...more] });
+  expect(withQuestions({ answer: '', solution: 'x' }).variants).toHaveLength(7);
+  const { variants: rest, omission } = withQuestions({ answer: '' });
+  expect(rest.map(({ config }) => config.method)).not.toContain('sft');
+  expect([rest.length, omission]).toEqual([6, expect.stringContaining('left out')]);
+});
+
 test('each row gets its own best rate, found on a seed that is not reported', () => {
   const studies = EXPERIMENT_NAMES.map((name) => experimentStudy(name, {}, options));
   const favourite = ({ method }: RunConfig) => (method === 'sdpo-rkl' ? 0.01 : 0.003);

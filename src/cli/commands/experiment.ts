@@ -20,6 +20,7 @@ import {
 import { drawFigure } from '../../runs/figures/figure.ts';
 import { studyPlots } from '../../runs/figures/study-plots.ts';
 import { toSvgFile } from '../../runs/figures/svg.ts';
+import { withOwnLoss } from '../../runs/labels.ts';
 import { figureCaption, studyTables } from '../../runs/tables/study-tables.ts';
 import { toMarkdown, toPlainText } from '../../runs/tables/table.ts';
 import { addRunOptions, openRun, type RunFlags } from '../input/open-run.ts';
@@ -57,22 +58,27 @@ async function experiment(
   { seeds, jobs, rates, out, json, ...flags }: Flags,
 ): Promise<void> {
   const opened = await openRun(flags, runsIn(out));
-  const { config, given, model } = opened;
+  const { config, given, model, data, loss } = opened;
   try {
     const folder = out === undefined ? undefined : new RunFolder(out);
-    const options = { seeds, rates: rates ?? ratesAround(config.learningRate) };
+    const options = {
+      seeds,
+      rates: rates ?? ratesAround(config.learningRate),
+      questions: data?.questions,
+    };
     const studies = [...new Set(names.length > 0 ? names : EXPERIMENT_NAMES)].map((name) =>
       experimentStudy(name, given, options),
     );
+    for (const { omission } of studies) if (omission) console.error(omission);
     const results = await runStudies(studies, opened, { jobs, code: flags, folder });
 
     for (const study of studies) {
       const rows = summarise(study, results);
-      const tables = studyTables(study, rows, model.name);
+      const tables = studyTables(study, rows, withOwnLoss(model.name, loss?.identity));
       console.log(
         (json ? rows.map((row) => rowAsJson(study, row)) : tables.map(toPlainText)).join('\n'),
       );
-      const caption = figureCaption(study, model.name);
+      const caption = figureCaption(study, withOwnLoss(model.name, loss?.identity));
       folder?.write(`${study.name}.md`, tables.map(toMarkdown).join('\n'));
       folder?.write(`${study.name}.svg`, toSvgFile(drawFigure(studyPlots(study, rows), caption)));
     }

@@ -15,6 +15,7 @@ import { drawFigure } from '../../runs/figures/figure.ts';
 import { drawHeatMap, heatMapOf } from '../../runs/figures/heat-map.ts';
 import { MOST_CURVES, studyPlots } from '../../runs/figures/study-plots.ts';
 import { toSvgFile } from '../../runs/figures/svg.ts';
+import { withOwnLoss } from '../../runs/labels.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { figureCaption, studyTables } from '../../runs/tables/study-tables.ts';
 import { toMarkdown, toPlainText } from '../../runs/tables/table.ts';
@@ -67,7 +68,7 @@ async function sweep(
   refuseLargeGrid(listed);
   const firstCell = listed.map(({ key, values }) => [key, settingToText(values[0])] as const);
   const opened = await openRun({ ...flags, ...Object.fromEntries(firstCell) }, runsIn(out));
-  const { config, given, model } = opened;
+  const { config, given, model, loss } = opened;
   try {
     const folder = out === undefined ? undefined : new RunFolder(out);
     // With no other axis, a cell is named by both alpha and rho.
@@ -87,9 +88,10 @@ async function sweep(
     });
 
     const rows = summarise(study, results);
-    const [table] = studyTables(study, rows, model.name);
+    const trained = withOwnLoss(model.name, loss?.identity);
+    const [table] = studyTables(study, rows, trained);
     if (!json) process.stdout.write(toPlainText(table));
-    const caption = figureCaption(study, model.name);
+    const caption = figureCaption(study, trained);
     const map = heatMapOf(axes, rows, study.measure);
     folder?.write('sweep.md', toMarkdown(table));
     folder?.write('sweep.svg', toSvgFile(drawHeatMap(map, caption)));

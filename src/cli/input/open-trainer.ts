@@ -87,6 +87,7 @@ export async function resumedTrainer(
   store?: RunStore,
 ): Promise<OpenTrainer> {
   const { saved, config } = await readToGoOn(file, givenSettings(flags), at);
+  warnOfUnused(flags, config);
   const code = await openCode(config, flags);
   const notes = checkCodeToResume(saved.record, code, (kind) => `Give it again with --${kind}.`);
   for (const note of notes) console.error(note);

@@ -4,6 +4,7 @@ import { sum } from '../../common/lists.ts';
 import { CHANCE_METRICS, chanceOf } from '../../experiments/chance.ts';
 import { evaluatorLabel, evaluatorsOf, measuredBy } from '../../experiments/curves.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
+import { withOwnLoss } from '../../runs/labels.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { latestConfig } from '../../runs/settings-log.ts';
 import { oneLine } from '../../runs/tables/table.ts';
@@ -141,7 +142,7 @@ export function summary(record: RunRecord): string {
   const { method, seed, steps, evalSamples } = latestConfig(record);
   const leftOut = sum(metrics.map(countNotJudged));
   return [
-    `${METHODS[method].label}, seed ${seed}: ${steps} steps in ${seconds.toFixed(1)} s`,
+    `${withOwnLoss(METHODS[method].label, record.loss)}, seed ${seed}: ${steps} steps in ${seconds.toFixed(1)} s`,
     ...[undefined, ...evaluatorsOf([metrics])].map((name) =>
       scoreTable(metrics, evalSamples, name),
     ),

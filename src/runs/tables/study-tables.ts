@@ -62,6 +62,7 @@ function resultNotes(study: Study, rows: Row[]): string[] {
     }),
     `Mean Avg@${evalSamples} is over the whole run; the other scores are final.`,
     'Late entropy is in nats a token, over the last tenth of the run.',
+    study.omission,
     rows.some(({ config }) => !samplesRollouts(config)) &&
       'Supervised training samples nothing, so its entropy is along the given solutions.',
     baseline &&

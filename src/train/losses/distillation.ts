@@ -30,9 +30,9 @@ export const distillation = (divergence?: RowDivergence): Loss => ({
     const ofReference = batch.examples.map((example) => referenceSequence(context, example));
     const teacher = own(await policies.teacher.read(withFeedback, batch.work(1)));
     const referencePass = batch.work(1);
-    // At alpha 1 the target is the teacher, and the reference serves only a chart.
+    // At alpha 1 the target is the teacher, and the reference serves only a chart, or the user's loss.
     const reference =
-      (config.alpha !== 1 || config.referenceKl) &&
+      (config.alpha !== 1 || config.referenceKl || divergence !== undefined) &&
       own(await policies.reference.read(ofReference, referencePass));
 
     // Lines 5 and 7 are one kernel. On the student's top K tokens and a tail, [R, K + 1]:

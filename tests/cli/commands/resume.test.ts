@@ -96,7 +96,12 @@ test('a separate teacher is found again where it has moved, and an export needs 
     { step: 1, changes: { steps: 2, teacherModel: moved } },
   ]);
   // Also a branch from before the move.
-  await jsonFrom('train', '--branch', out, '--at=0', '--steps=0', '--json');
+  expect(
+    await cli('train', '--branch', out, '--at=0', '--steps=0', '--teacher-rate=1'),
+  ).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('--teacher-rate: Not used: a separate teacher is frozen.'),
+  });
 });
 
 test('what would spoil a saved run is refused, and leaves it as it was', async () => {

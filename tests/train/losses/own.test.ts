@@ -42,6 +42,16 @@ test('weights of 1 change nothing, and weights of 0 leave no gradient', async ()
   expect((await steps(runs[1]))[0].metrics).toMatchObject({ loss: 0, gradientNorm: 0 });
 });
 
+test('a loss gets the real reference, even where the target has no need of it', async () => {
+  const toReference = (position) => hellinger({ ...position, target: position.reference });
+  const settings = { alpha: 1, referenceContext: 'plain', feedback: 'solution' };
+  const [[without], [measured]] = [
+    await steps(trainerWith(toReference, { ...settings, referenceKl: false })),
+    await steps(trainerWith(toReference, settings)),
+  ];
+  expect(without.metrics.loss).toBe(measured.metrics.loss);
+});
+
 const changed = (change) => (position) => {
   const { loss, gradient } = hellinger(position);
   return { loss, gradient: gradient.map((slope, i) => change(slope, i, position)) };

@@ -6,6 +6,7 @@ import { firstOwnSteps } from '../../../../runs/branch.ts';
 import { marksOf } from '../../../../runs/course.ts';
 import { drawFigure } from '../../../../runs/figures/figure.ts';
 import type { Plot } from '../../../../runs/figures/plot.ts';
+import { withOwnLoss } from '../../../../runs/labels.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
 import { latestConfig } from '../../../../runs/settings-log.ts';
 import { Exports } from '../exports/Exports.tsx';
@@ -45,7 +46,7 @@ function captionOf(groups: RunRecord[][], leftOut: number, { curves }: Plot): st
   const names = (of: (record: RunRecord) => string): string =>
     [...new Set(groups.flat().map(of))].join(', ');
   return [
-    `${names(({ model }) => model.name)} on ${names(({ firstConfig: { data, task } }) => data || task)}.`,
+    `${names(({ model, loss }) => withOwnLoss(model.name, loss))} on ${names(({ firstConfig: { data, task } }) => data || task)}.`,
     groups.some(({ length }) => length > 1) && 'Bands are 95% t-intervals over seeds.',
     curves.some(({ marks }) => marks?.length) &&
       'A ring marks a fork, or a change of alpha or rho.',

@@ -1,6 +1,7 @@
 import { memo, type ReactNode, useState } from 'react';
 import { chanceOf } from '../../../../experiments/chance.ts';
 import { MEASURES } from '../../../../experiments/measures.ts';
+import { withOwnLoss } from '../../../../runs/labels.ts';
 import { isFinished, type RunRecord } from '../../../../runs/record.ts';
 import { latestConfig } from '../../../../runs/settings-log.ts';
 import { METHODS } from '../../../../settings/methods.ts';
@@ -27,7 +28,8 @@ const Facts = memo(function Facts({ record }: { record: RunRecord }): ReactNode 
     <>
       <th scope="row">
         <label htmlFor={`run-${id}`}>
-          {METHODS[config.method].label} <span className="muted">{describeRun(record)}</span>
+          {withOwnLoss(METHODS[config.method].label, record.loss)}{' '}
+          <span className="muted">{describeRun(record)}</span>
         </label>
       </th>
       <td>{config.seed}</td>

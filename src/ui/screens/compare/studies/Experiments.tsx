@@ -15,6 +15,7 @@ import { Notice } from '../../../controls/Notice.tsx';
 import { Panel } from '../../../controls/Panel.tsx';
 import { Switch } from '../../../controls/Switch.tsx';
 import { TableView } from '../../../controls/TableView.tsx';
+import { useLoadedData } from '../../../state/data/store.ts';
 import { useSettings } from '../../../state/settings.ts';
 import { useView } from '../../../state/view.ts';
 import { Exports } from '../exports/Exports.tsx';
@@ -81,7 +82,11 @@ function Experiment({ name }: { name: ExperimentName }): ReactNode {
   const { job, button, question } = OFFERS[name];
   const choices = useSettings((settings) => settings.choices);
   const view = useView();
-  const asked = useMemo(() => experimentPlan(name, choices, view), [name, choices, view]);
+  const questions = useLoadedData()?.reading.sets.questions;
+  const asked = useMemo(
+    () => experimentPlan(name, choices, view, questions),
+    [name, choices, view, questions],
+  );
   const begun = useStore(job.store, (state) => state.plan);
   const wanted = typeof asked === 'string' ? begun : asked;
   return (

@@ -7,6 +7,7 @@ import {
   configKey,
   plannedRuns,
   readyRuns,
+  refuseOwnDivergence,
   type Results,
   type Study,
 } from '../../../../experiments/study.ts';
@@ -187,9 +188,11 @@ export class Job<Kind extends Study = Study> {
     const { run } = task;
     const inputs = await runInputs(run.loads);
     if (!this.tasks.has(task)) return;
-    const context = await contextOf({ ...inputs, model: await run.start(inputs) });
+    const model = await run.start(inputs);
+    const context = await contextOf({ ...inputs, model });
     const { plan, context: earlier, reused } = this.store.getState();
     if (!this.tasks.has(task) || !plan) return;
+    if (model.hasOwnDivergence) refuseOwnDivergence(plan.study);
     if (earlier && contextKey(earlier) !== contextKey(context)) {
       throw new InputError(
         'The model, the questions, the loss or the device are not those of the runs so far. Press Clear, and start again.',

@@ -8,6 +8,7 @@ import { QUESTIONS } from '../../../../experiments/sweep-questions.ts';
 import { asksQuestion, type Grid, type Sweep, sweepStudy } from '../../../../experiments/sweep.ts';
 import { type Choices, layered, statedValues, without } from '../../../../settings/choices.ts';
 import { flagName, type RunConfig } from '../../../../settings/config.ts';
+import type { Question } from '../../../../tasks/task.ts';
 import { cliCommand } from '../../../state/command.ts';
 import { writeLink } from '../../../state/link.ts';
 import { valuesEntry } from '../../../state/sweep-view.ts';
@@ -83,11 +84,16 @@ export function sweepPlan(choices: Choices, view: View): Plan<Sweep> | string {
 }
 
 /** Settings that suit the chosen method may not suit every row; then this gives the reason. */
-export function experimentPlan(name: ExperimentName, choices: Choices, view: View): Plan | string {
+export function experimentPlan(
+  name: ExperimentName,
+  choices: Choices,
+  view: View,
+  questions?: Question[],
+): Plan | string {
   const { learningRate } = layered(choices).config;
   const searches = view['compare.search'] === 'on';
   const rates = searches ? ratesAround(learningRate) : [learningRate];
   const words = ['experiment', name, ...(searches ? [] : ['--rates', String(learningRate)])];
-  const options = { seeds: view['compare.seeds'], rates };
+  const options = { seeds: view['compare.seeds'], rates, questions };
   return planOrReason(() => planOf(experimentStudy(name, choices, options), words, choices, view));
 }

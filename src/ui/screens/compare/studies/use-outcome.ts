@@ -2,6 +2,7 @@ import { useMemo } from 'react';
 import { useStore } from 'zustand';
 import { configKey, plannedRuns, type Study } from '../../../../experiments/study.ts';
 import { type Row, summarise } from '../../../../experiments/summary.ts';
+import { withOwnLoss } from '../../../../runs/labels.ts';
 import type { RunRecord } from '../../../../runs/record.ts';
 import { figureCaption, studyTables } from '../../../../runs/tables/study-tables.ts';
 import type { Table } from '../../../../runs/tables/table.ts';
@@ -20,7 +21,10 @@ export interface Outcome {
 /** What the job has found so far. It changes when a run ends, not at every step. */
 export function useOutcome<Kind extends Study>(job: Job<Kind>, { study }: Plan<Kind>): Outcome {
   const finished = useStore(job.store, (state) => state.finished);
-  const loaded = useStore(job.store, (state) => state.context?.model.name);
+  const loaded = useStore(
+    job.store,
+    ({ context }) => context && withOwnLoss(context.model.name, context.loss),
+  );
   return useMemo(() => {
     const results = resultsOf(finished);
     const rows = summarise(study, results);
