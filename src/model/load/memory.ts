@@ -21,9 +21,11 @@ const NATIVE_SHARE = 0.6;
 
 /** Both sizes are of the weights as they are loaded: float16 widened, and quantised ones as they are. */
 function trainingBytes(allBytes: number, vocabularyBytes: number, limit: MemoryLimit): number {
-  if (isTeacher(limit)) return allBytes + Math.min(allBytes, TEACHER_WORKING_BYTES);
-  const weights = vocabularyBytes + LAYER_COPIES[limit.runsOn] * (allBytes - vocabularyBytes);
-  return weights + Math.min(LEAST_WORKING_BYTES + weights, MOST_WORKING_BYTES);
+  const [copies, mostWorkingBytes] = isTeacher(limit)
+    ? [1, TEACHER_WORKING_BYTES]
+    : [LAYER_COPIES[limit.runsOn], MOST_WORKING_BYTES];
+  const weights = vocabularyBytes + copies * (allBytes - vocabularyBytes);
+  return weights + Math.min(LEAST_WORKING_BYTES + weights, mostWorkingBytes);
 }
 
 /** From the bytes of the embedding with the head, and of the layers. */
