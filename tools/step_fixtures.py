@@ -79,6 +79,9 @@ SHARED: Json = {
     "teacherModel": "",
 }
 
+REHEARSAL: Json = {"rehearse": "given", "rehearsalPrompts": 2, "rehearsalWeight": 0.6}
+REHEARSED = ("Which is the largest of 3 and 8?", ["It is 8.", "That must be 3, or else 8."])
+
 CASES: dict[str, Json] = {
     "one update": {"method": "sr-opsd"},
     "two updates, a plain reference and a clipped gradient": {
@@ -132,6 +135,8 @@ CASES: dict[str, Json] = {
     "a loss of one's own, two updates": {"method": "sr-opsd", "updatesPerBatch": 2},
     "weights of one's own on a blend": {"method": "sr-opsd", "distillationWeight": 0.7},
     "weights of one's own on supervised training": {"method": "sft"},
+    "rehearsal, two updates": {"method": "sr-opsd", "updatesPerBatch": 2, **REHEARSAL},
+    "rehearsal with GRPO": {"method": "grpo", **REHEARSAL},
 }
 
 # Which export of the test's module a case uses. `Step` has the same two in PyTorch.
@@ -309,6 +314,25 @@ class Step:
         taught = [each for each in minibatch if each["teacherPrompt"]]
         return loss + share * self.mean(self.distillation_losses, taught)
 
+    def rehearsed(self) -> list[Json]:
+        question, texts = REHEARSED
+        end = self.tokenizer.eos_token_id
+        wanted = texts if "rehearse" in self.settings else []
+        return [{"question": question, "response": [*self.ids(text), end]} for text in wanted]
+
+    def rehearsal_loss(self, trained: torch.Tensor) -> torch.Tensor | int:
+        """It leaves the model with the adapter `trained`."""
+        sequences = [each | {"prompt": self.prompt(each["question"])} for each in self.rehearsed()]
+        self.use(torch.zeros_like(trained))
+        with torch.no_grad():
+            initial = sequences and self.model.all_logits(sequences)
+        self.use(trained)
+        if not sequences:
+            return 0
+        objective = self.settings | {"divergence": "kl-forward", "topK": 100, "temperature": 0.7}
+        losses = token_losses(self.model.all_logits(sequences), initial, initial, objective)
+        return self.settings["rehearsalWeight"] * losses.mean()
+
     def reliability(self, rollouts: list[Json], one: str) -> float:
         """Of the logits named `one`, beside the reference, on right rollouts with feedback."""
         shares = []
@@ -350,9 +374,10 @@ class Step:
         }
         size, norms = len(rollouts) // settings["updatesPerBatch"], []
         for start in range(0, len(rollouts), size):
-            self.use(trained)
+            held = self.rehearsal_loss(trained)
             loss = self.loss(rollouts[start : start + size])
-            trained.grad = torch.cat([g.flatten() for g in torch.autograd.grad(loss, self.factors)])
+            gradients = torch.autograd.grad(loss + held, self.factors)
+            trained.grad = torch.cat([each.flatten() for each in gradients])
             limit = settings["gradientClip"] or float("inf")
             norms.append(float(torch.nn.utils.clip_grad_norm_([trained], limit)))
             optimiser.step()
@@ -372,6 +397,7 @@ class Step:
             "rollouts": [
                 {key: each[key] for key in ("question", "answer", "response")} for each in rollouts
             ],
+            "rehearsed": self.rehearsed(),
             # With one update, the importance weights that only the gradient has are all 1.
             "loss": loss.item() if len(norms) == 1 else None,
             "gradientNorm": sum(norms) / len(norms),

@@ -1,7 +1,7 @@
 // A metric along one run, and along several. An evaluator is a further evaluation set's name, and
 // without one a metric is the step's own: for a score, that on the held-out questions.
 import { groupBy } from '../common/lists.ts';
-import type { StepMetrics } from '../train/report/report.ts';
+import { KEPT, type StepMetrics, UNTAUGHT } from '../train/report/report.ts';
 import { estimate } from './statistics.ts';
 
 export type Metric = {
@@ -20,9 +20,33 @@ export function evaluatorsOf(runs: StepMetrics[][]): string[] {
   return [...new Set(runs.flatMap((metrics) => Object.keys(metrics.at(0)?.evals ?? {})))];
 }
 
+/** Each has one score, from one greedy answer a question, and starts at 1. */
+export const BUILT_IN_SETS = new Map<string | undefined, { label: string; about: string }>([
+  [
+    KEPT,
+    {
+      label: 'Knowledge kept',
+      about:
+        'Of built-in questions that the initial model got right, the share that is still right. None is ever trained on.',
+    },
+  ],
+  [
+    UNTAUGHT,
+    {
+      label: 'Free of leaks',
+      about:
+        'Of invented subjects that were never taught, the share for which the model gives no taught answer.',
+    },
+  ],
+]);
+
 /** Begins the title of a score. A name is quoted, so that it cannot be taken for one of our words. */
 export const evaluatorLabel = (evaluator?: string): string =>
-  evaluator === undefined ? 'Held-out' : `“${evaluator}”`;
+  evaluator === undefined ? 'Held-out' : (BUILT_IN_SETS.get(evaluator)?.label ?? `“${evaluator}”`);
+
+/** The title of a set's main score. */
+export const scoreLabel = (evaluator: string | undefined, k: number | 'k'): string =>
+  evaluatorLabel(evaluator) + (BUILT_IN_SETS.has(evaluator) ? '' : ` Avg@${k}`);
 
 export function measuredBy(
   step: StepMetrics,

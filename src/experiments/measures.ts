@@ -1,7 +1,7 @@
 // The numbers that stand for a whole run.
 import { mean, sum } from '../common/lists.ts';
 import type { StepMetrics } from '../train/report/report.ts';
-import { evaluatorLabel, type Metric, type Point, pointsOf } from './curves.ts';
+import { BUILT_IN_SETS, evaluatorLabel, type Metric, type Point, pointsOf } from './curves.ts';
 
 interface Measure {
   /** "@k" stands for the run's number of samples. */
@@ -48,6 +48,8 @@ export const MEASURE_NAMES = Object.keys(measures) as MeasureName[];
 export const SCORE_NAMES = MEASURE_NAMES.filter((name) => MEASURES[name].isRate);
 
 export function measureLabel(name: MeasureName, samples: number | 'k', evaluator?: string): string {
+  if (BUILT_IN_SETS.has(evaluator))
+    return `${evaluatorLabel(evaluator)}${name === 'meanAvgAtK' ? ', mean' : ''}`;
   const label = MEASURES[name].label.replace('@k', `@${samples}`);
   return evaluator === undefined ? label : `${label} on ${evaluatorLabel(evaluator)}`;
 }

@@ -85,10 +85,13 @@ const scoresSchema = z.looseObject({
   ...rates,
   formatRate: measured,
   heldOutNotJudged: z.int().optional(),
+  known: z.int().nonnegative().optional(),
+  asked: z.int().nonnegative().optional(),
   chance,
 });
 
 const stepSchema = columnsSchema.extend({
+  rehearsalKl: anyNumber.nullable().optional(),
   teacherQuestions: z.int().nonnegative().optional(),
   chance,
   evals: z.record(z.string(), scoresSchema).optional(),

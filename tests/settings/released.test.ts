@@ -34,6 +34,8 @@ test('every preset, method and scale resolves as it did, but for the alpha of th
     const { config, given } = await openRun(flags);
     expect(config, JSON.stringify(flags)).toEqual({
       ...expected,
+      // A real model's settings also score what it keeps, which changes nothing that it learns.
+      kept: Boolean(flags.large || flags.preset === 'facts'),
       ...(wasWrong(flags) && { alpha: 1 }),
     });
     const sweep = sweepStudy(given, { axes: [{ key: 'topK', values: [config.topK] }], seeds: 1 });
@@ -52,7 +54,7 @@ function hashOf(plan) {
 }
 
 test.each(studies)('the studies have the runs that they had with %j', async (flags, hashes) => {
-  const { given } = await openRun(flags);
+  const { given } = await openRun({ ...flags, kept: 'false' });
   const plans = [
     ...EXPERIMENT_NAMES.map((name) => [
       name,

@@ -39,7 +39,12 @@ test('a configuration has the key that names its files in released folders', () 
 });
 
 const unusedWith = (settings) =>
-  SETTING_KEYS.filter((key) => whyUnused(key, resolveConfig(settings)));
+  SETTING_KEYS.filter((key) =>
+    whyUnused(
+      key,
+      resolveConfig({ task: 'facts', rehearse: 'auto', feedback: 'sibling', ...settings }),
+    ),
+  );
 
 const OF_TEACHER = `divergence alpha alphaSchedule rho topK tail referenceKl tokenClip importanceClip
   distillationWeight teacherModel teacherQuantise feedback feedbackNoise teacherPrompt teacherThinking
@@ -47,6 +52,10 @@ const OF_TEACHER = `divergence alpha alphaSchedule rho topK tail referenceKl tok
 
 test.each([
   [{}, 'referenceKl importanceClip teacherQuantise'],
+  [
+    { rehearse: 'none', task: 'sort' },
+    'referenceKl importanceClip teacherQuantise rehearsalPrompts rehearsalWeight wordings',
+  ],
   [{ alpha: 1, updatesPerBatch: 2, topK: null }, 'tail teacherQuantise'],
   [{ method: 'grpo' }, `${OF_TEACHER} maxFeedbackTokens`],
   [

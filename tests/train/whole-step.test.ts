@@ -37,15 +37,17 @@ const asQuestion = ({ question, answer }) => ({ kind: 'sort', prompt: question, 
 
 test.each(fixture.cases.flatMap((each) => [null, 90].map((tokens) => [each.name, tokens, each])))(
   '%s, with micro-batches of %s tokens',
-  async (_, microBatchTokens, { settings, own, scales, rollouts, ...expected }) => {
+  async (_, microBatchTokens, { settings, own, scales, rollouts, rehearsed, ...expected }) => {
     const { gradientNorm, studentChange, teacherChange, teacherMoved, trustAfter } = expected;
     const [student, teacher] = scales.map((scale, phase) => wave(phase, scale));
     const teacherModel = settings.teacherModel ? separate : undefined;
     const questions = [...new Map(rollouts.map((each) => [each.question, each])).values()];
-    vi.mocked(generate).mockResolvedValue(rollouts.map(({ response }) => response));
+    vi.mocked(generate).mockReset();
+    for (const each of [rollouts, rehearsed])
+      vi.mocked(generate).mockResolvedValueOnce(each.map(({ response }) => response));
     const trainer = bundled.trainer(
       { ...settings, questionsPerStep: questions.length, rolloutsPerQuestion: 4, microBatchTokens },
-      { batch: () => questions.map(asQuestion) },
+      { batch: () => questions.map(asQuestion), rehearsal: rehearsed.map(asQuestion) },
       checkpointOf(student, teacher, teacherModel?.fingerprint),
       undefined,
       { teacher: teacherModel, loss: own && { [own]: OWN[own] } },

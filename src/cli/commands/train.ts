@@ -104,6 +104,7 @@ async function takeSteps(
       hasWarned ||= decay !== undefined;
       for (const warning of [notJudgedWarning(report), warningFor(metrics), decay])
         if (warning) console.error(warning);
+      display.tellOfKeeping(report);
       if (json) console.log(JSON.stringify(metrics));
       display.endStep(record.metrics);
     }

@@ -2,16 +2,22 @@
 import { formatDuration } from '../../common/duration.ts';
 import { sum } from '../../common/lists.ts';
 import { CHANCE_METRICS, chanceOf } from '../../experiments/chance.ts';
-import { evaluatorLabel, evaluatorsOf, measuredBy } from '../../experiments/curves.ts';
+import {
+  BUILT_IN_SETS,
+  evaluatorLabel,
+  evaluatorsOf,
+  measuredBy,
+} from '../../experiments/curves.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
 import { withOwnLoss } from '../../runs/labels.ts';
+import { forgetting, keptCounts } from '../../runs/forgetting.ts';
 import type { RunRecord } from '../../runs/record.ts';
 import { latestConfig } from '../../runs/settings-log.ts';
 import { oneLine } from '../../runs/tables/table.ts';
 import { teacherDecay, WHY_TEACHERS_DECAY } from '../../runs/teacher-decay.ts';
 import { flagName, type RunConfig } from '../../settings/config.ts';
 import { METHODS } from '../../settings/methods.ts';
-import { isJudged } from '../../tasks/verdict.ts';
+import { brief, isJudged } from '../../tasks/verdict.ts';
 import { describePhase, SLOW_STEP_MS, type StepProgress } from '../../train/report/progress.ts';
 import { countNotJudged, type StepMetrics, type StepReport } from '../../train/report/report.ts';
 import { alignedRows, fixed } from './tables.ts';
@@ -62,6 +68,7 @@ function caption(config: RunConfig, metrics: StepMetrics[]): string {
 }
 
 const SHOWN_DRAFTS = 6;
+const SHOWN_PROMPTS = 8;
 
 /** The run's bar; and within a slow step, its phase, the time left and the responses being written. */
 export class TrainDisplay {
@@ -69,6 +76,8 @@ export class TrainDisplay {
   private isSlow = false;
   private began = 0;
   private hasToldLength = false;
+  private hasToldRehearsal = false;
+  private readonly toldLosses = new Set<string>();
 
   /** With `json`, the steps' lines are the run's progress, and only a slow step shows any more. */
   constructor(
@@ -92,6 +101,22 @@ export class TrainDisplay {
     // A slow run's scores stay on the screen, so that it can be seen to learn.
     if (this.isSlow && isEvaluated(latest)) console.error(caption(config, metrics));
     else this.bar.show(latest.step / config.steps || 0, caption(config, metrics));
+  }
+
+  /** Says once what is rehearsed, and once when each built-in set has fallen. */
+  tellOfKeeping({ rehearsal, metrics }: StepReport): void {
+    if (rehearsal && !this.hasToldRehearsal) {
+      const { prompts } = rehearsal;
+      const shown = prompts
+        .slice(0, SHOWN_PROMPTS)
+        .map((prompt) => `\n  ${oneLine(brief(prompt))}`);
+      console.error(`Rehearsing ${prompts.length} prompts, such as these:${shown.join('')}`);
+      this.hasToldRehearsal = true;
+    }
+    for (const { set, title, account } of forgetting([metrics], this.config)) {
+      if (!this.toldLosses.has(set)) console.error(`step ${metrics.step}: ${title} ${account}`);
+      this.toldLosses.add(set);
+    }
   }
 
   clear(): void {
@@ -140,12 +165,16 @@ function scoreTable(metrics: StepMetrics[], k: number, evaluator?: string): stri
 export function summary(record: RunRecord): string {
   const { metrics, seconds } = record;
   const { method, seed, steps, evalSamples } = latestConfig(record);
+  const sets = evaluatorsOf([metrics]);
   const leftOut = sum(metrics.map(countNotJudged));
   return [
     `${withOwnLoss(METHODS[method].label, record.loss)}, seed ${seed}: ${steps} steps in ${seconds.toFixed(1)} s`,
-    ...[undefined, ...evaluatorsOf([metrics])].map((name) =>
+    ...[undefined, ...sets.filter((name) => !BUILT_IN_SETS.has(name))].map((name) =>
       scoreTable(metrics, evalSamples, name),
     ),
+    ...sets
+      .filter((name) => BUILT_IN_SETS.has(name))
+      .map((name) => `${evaluatorLabel(name)}: ${keptCounts(metrics.at(-1), name).join(' of ')}.`),
     ...(leftOut > 0 ? [`Not judged, and left out: ${leftOut}.`] : []),
   ].join('\n');
 }

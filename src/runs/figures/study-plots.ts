@@ -1,6 +1,6 @@
 import { maximum } from '../../common/lists.ts';
 import { chanceOf } from '../../experiments/chance.ts';
-import { evaluatorLabel, meanCurve, type Metric } from '../../experiments/curves.ts';
+import { scoreLabel, meanCurve, type Metric } from '../../experiments/curves.ts';
 import { type Study, samplesOf } from '../../experiments/study.ts';
 import { evaluatorsIn, finishedRuns, type Row } from '../../experiments/summary.ts';
 import type { Focus } from '../../experiments/sweep-questions.ts';
@@ -35,7 +35,7 @@ export function studyPlots(
   const beside = rows.some(({ config }) => hasTeacher(config)) ? explains : 'entropy';
   return [
     ...[undefined, ...evaluatorsIn(rows)].map((evaluator) => ({
-      title: `${evaluatorLabel(evaluator)} Avg@${samplesOf(rows)}`,
+      title: scoreLabel(evaluator, samplesOf(rows)),
       unit: '% right',
       isRate: true,
       lastStep,

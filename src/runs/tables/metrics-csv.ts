@@ -31,6 +31,7 @@ export function toCsv(records: RunRecord[]): string {
     ...all.filter((field) => !APPENDED.includes(field)),
     ...APPENDED,
     'teacherQuestions',
+    'rehearsalKl',
     ...CHANCES,
     ...evaluators.flatMap((name) => SCORES.map((key) => `evals.${name}.${key}`)),
   ];

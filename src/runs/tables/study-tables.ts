@@ -1,5 +1,5 @@
 // A study's results and its search, as tables whose captions say how they were made.
-import { evaluatorLabel, pointsOf } from '../../experiments/curves.ts';
+import { BUILT_IN_SETS, evaluatorLabel, pointsOf } from '../../experiments/curves.ts';
 import { MEASURE_NAMES, measureLabel, type MeasureName } from '../../experiments/measures.ts';
 import { estimate } from '../../experiments/statistics.ts';
 import { samplesOf, SEARCH_MEASURE, type Study } from '../../experiments/study.ts';
@@ -57,6 +57,8 @@ function resultNotes(study: Study, rows: Row[]): string[] {
   return [
     `Scores are in per cent on held-out questions${start ? `, where Avg@${evalSamples} starts at ${start}` : ''}.`,
     ...evaluatorsIn(rows).map((name) => {
+      const builtIn = BUILT_IN_SETS.get(name);
+      if (builtIn) return `${builtIn.label}: ${builtIn.about}`;
       const first = startOf(rows, name);
       return first && `On the further set ${evaluatorLabel(name)} it starts at ${first}.`;
     }),

@@ -9,7 +9,7 @@ import type { Question } from '../../tasks/task.ts';
 import { notJudged } from '../../tasks/verdict.ts';
 import { type Example, studentSequence, toExamples } from '../batch/examples.ts';
 import type { RunQuestions } from '../batch/question-source.ts';
-import { rollOut, type StepContext, trainingSampler } from '../batch/rollouts.ts';
+import { rollOut, type StepContext } from '../batch/rollouts.ts';
 import type { Loss } from '../losses/loss.ts';
 import { onBackend, type Policy } from '../policy.ts';
 import { GENERAL_PROMPTS } from './general.ts';
@@ -28,20 +28,25 @@ export interface Rehearsal extends Loss {
   ): Promise<Example[]>;
 }
 
-/** Forward KL, which keeps every answer that the initial model would give. */
+// These are the same under every method. Forward KL keeps every answer that the initial model would give.
+const SAMPLING = { temperature: 0.7, topP: 1, topK: null };
+const OBJECTIVE = {
+  divergence: 'kl-forward',
+  alpha: 0,
+  rho: 1,
+  topK: 100,
+  tail: true,
+  temperature: SAMPLING.temperature,
+  tokenClip: null,
+} as const;
+const MOST_TOKENS = 32;
+
 const holdToReference: Loss = {
   counts: ({ isRehearsed = false }) => isRehearsed,
   passes: 1,
-  async on({ model, config }, { batch, student, reference, weight, own }) {
+  async on({ model }, { batch, student, reference, weight, own }) {
     const initial = own(await reference.read(batch.examples.map(studentSequence), batch.work(1)));
     const { objectiveBackend: backend, network } = model;
-    const settings = {
-      ...config,
-      divergence: 'kl-forward',
-      alpha: 0,
-      tail: true,
-      tokenClip: null,
-    } as const;
     return (range) =>
       onBackend(backend, student, range, async (logitsOf) => {
         const { tokens, weights } = batch.rows(range, weight);
@@ -49,7 +54,7 @@ const holdToReference: Loss = {
         const logits = { student: await logitsOf(student), teacher: target, reference: target };
         return backend.distill(
           { vocabulary: network.vocabulary, ...logits, tokens, weights },
-          settings,
+          OBJECTIVE,
         );
       });
   },
@@ -88,13 +93,18 @@ export function rehearsalFor(config: RunConfig, questions: RunQuestions): Rehear
         config.rehearsalPrompts,
       );
       const check = (): ReturnType<typeof notJudged> => notJudged(null, 'it is only rehearsed.');
-      const groups = await rollOut({ ...context, check }, batch, {
-        policy,
-        job: answering,
-        sampling: trainingSampler(config),
-        count: 1,
-        seed: deriveSeed(seed, step),
-      });
+      const maxResponseTokens = Math.min(config.maxResponseTokens, MOST_TOKENS);
+      const groups = await rollOut(
+        { ...context, config: { ...config, maxResponseTokens }, check },
+        batch,
+        {
+          policy,
+          job: answering,
+          sampling: SAMPLING,
+          count: 1,
+          seed: deriveSeed(seed, step),
+        },
+      );
       const rehearsed = groups.map(([rollout]) => [{ ...rollout, isRehearsed: true as const }]);
       return toExamples(context, [holdToReference], rehearsed, step);
     },

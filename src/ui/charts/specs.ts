@@ -1,5 +1,5 @@
 // What each chart shows. A line has the colour of the role that it measures.
-import { evaluatorLabel, type Metric } from '../../experiments/curves.ts';
+import { BUILT_IN_SETS, evaluatorLabel, type Metric } from '../../experiments/curves.ts';
 import { type RunConfig, whyUnused } from '../../settings/config.ts';
 import { hasTeacher, samplesRollouts } from '../../settings/methods.ts';
 import type { ChartSeries } from './series.ts';
@@ -29,6 +29,18 @@ export interface ChartSpec {
 }
 
 export function accuracyChart(evaluator?: string): ChartSpec {
+  const builtIn = BUILT_IN_SETS.get(evaluator);
+  if (builtIn) {
+    const series: Series[] = [{ metric: 'avgAtK', label: 'Greedy', role: 'student' }];
+    return {
+      title: builtIn.label,
+      unit: '% of questions',
+      isRate: true,
+      caption: builtIn.about,
+      series,
+      evaluator,
+    };
+  }
   return {
     title: `${evaluatorLabel(evaluator)} accuracy`,
     unit: '% right',
@@ -103,6 +115,13 @@ export const TEACHER_CHARTS: ChartSpec[] = [
 ];
 
 export const REMEDY_CHARTS: ChartSpec[] = [
+  {
+    title: 'KL on rehearsed prompts',
+    unit: 'nats a token',
+    caption: 'How far the student is from the initial model where it should not change.',
+    series: [{ metric: 'rehearsalKl', label: 'Batch mean', role: 'reference' }],
+    appliesTo: ({ rehearse }) => rehearse !== 'none',
+  },
   {
     title: 'When the teacher moved',
     unit: '% right',

@@ -1,6 +1,12 @@
 import type { ReactNode } from 'react';
 import { chanceOf } from '../../../experiments/chance.ts';
-import { evaluatorLabel, type Point, pointsOf } from '../../../experiments/curves.ts';
+import {
+  BUILT_IN_SETS,
+  evaluatorLabel,
+  type Point,
+  pointsOf,
+} from '../../../experiments/curves.ts';
+import { keptCounts } from '../../../runs/forgetting.ts';
 import { formatRate } from '../../format.ts';
 import { useEvaluators } from '../../state/run/use-evaluators.ts';
 import { usePacedRun } from '../../state/run/use-paced-run.ts';
@@ -37,7 +43,9 @@ export function Scores(): ReactNode {
       <div key={name} className="scores" role="group" aria-label={`${name} scores`}>
         <p>
           {name} <br />
-          Avg@{evalSamples}
+          {BUILT_IN_SETS.has(evaluator)
+            ? `of ${keptCounts(metrics.at(0), evaluator ?? '')[1]}`
+            : `Avg@${evalSamples}`}
           {chance !== undefined && <small className="caption"> chance {formatRate(chance)}</small>}
         </p>
         <dl>

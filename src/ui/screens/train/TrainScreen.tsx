@@ -17,6 +17,7 @@ import { LoadProgress } from './models/LoadProgress.tsx';
 import { ModelTools } from './models/ModelTools.tsx';
 import { Reproduce } from './Reproduce.tsx';
 import { ResumeOffer } from './ResumeOffer.tsx';
+import { Rehearsal } from './rollouts/Rehearsal.tsx';
 import { Rollouts } from './rollouts/Rollouts.tsx';
 import { RunNotices } from './RunNotices.tsx';
 import { Scores } from './Scores.tsx';
@@ -52,6 +53,7 @@ export default function TrainScreen(): ReactNode {
         <div id="rollouts">
           <Rollouts />
         </div>
+        <Rehearsal />
         <ChartRow id="teacher-charts" specs={TEACHER_CHARTS} />
         <ChartRow id="remedy-charts" specs={REMEDY_CHARTS} />
         <BranchPanel />

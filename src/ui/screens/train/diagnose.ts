@@ -1,5 +1,6 @@
 // Says in words what has gone wrong with a run, from its metrics alone.
 import { pointsOf } from '../../../experiments/curves.ts';
+import { forgetting } from '../../../runs/forgetting.ts';
 import type { RunConfig } from '../../../settings/config.ts';
 import { hasTeacher, samplesRollouts } from '../../../settings/methods.ts';
 import { countNotJudged, type StepMetrics } from '../../../train/report/report.ts';
@@ -89,5 +90,8 @@ const notJudged: Check = (metrics) => {
 
 export function diagnose(metrics: StepMetrics[], config: RunConfig): Diagnosis[] {
   const checks = [nonFinite, divergence, collapse, notJudged, noFeedback, feedbackCut];
-  return checks.flatMap((check) => check(metrics, config) ?? []);
+  return [
+    ...forgetting(metrics, config).map(({ title, account }) => ({ title, advice: account })),
+    ...checks.flatMap((check) => check(metrics, config) ?? []),
+  ];
 }

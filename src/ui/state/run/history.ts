@@ -19,6 +19,8 @@ export interface History {
   batches: Batch[];
   /** Of older steps, the multiples of this are kept. */
   stride: number;
+  /** The latest step's. */
+  rehearsal?: StepReport['rehearsal'];
 }
 
 export const EMPTY_HISTORY: History = { metrics: [], batches: [], stride: 1 };
@@ -46,6 +48,7 @@ export function withStep(history: History, report: StepReport, budget = TOKEN_BU
   const earlier = history.batches.filter((batch) => batch.step < step);
   return {
     metrics: [...history.metrics.slice(0, step), metrics],
+    rehearsal: report.rehearsal,
     ...thinned([...earlier, { step, rollouts, tokenCount }], history.stride, budget),
   };
 }

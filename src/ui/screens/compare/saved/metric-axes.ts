@@ -1,5 +1,5 @@
 // The metrics that runs can be overlaid on.
-import { evaluatorLabel, type Metric } from '../../../../experiments/curves.ts';
+import { BUILT_IN_SETS, evaluatorLabel, type Metric } from '../../../../experiments/curves.ts';
 import type { Plot } from '../../../../runs/figures/plot.ts';
 
 type Axis = Pick<Plot, 'title' | 'unit' | 'isRate'>;
@@ -24,6 +24,7 @@ const STEP_AXES: Partial<Record<Metric, Axis>> = {
   entropy: nats('Entropy'),
   loss: nats('Loss'),
   klToReference: nats('KL to the reference'),
+  rehearsalKl: nats('KL on rehearsed prompts'),
   feedbackCoverage: rate('Feedback coverage', '% of rollouts'),
   clippedShare: rate('Clipped tokens', '% of tokens'),
   targetTailMass: { title: 'Target’s tail', unit: 'probability' },
@@ -49,6 +50,11 @@ function listed(axes: Partial<Record<Metric, Axis>>, evaluator?: string): Metric
 
 /** For runs with these further evaluation sets. */
 export function metricAxes(evaluators: string[]): MetricAxis[] {
-  const scores = [undefined, ...evaluators].flatMap((name) => listed(scoreAxes(name), name));
+  const scores = [undefined, ...evaluators].flatMap((name) =>
+    listed(
+      BUILT_IN_SETS.has(name) ? { avgAtK: rate(evaluatorLabel(name), '%') } : scoreAxes(name),
+      name,
+    ),
+  );
   return [...scores, ...listed(STEP_AXES)];
 }

@@ -61,22 +61,26 @@ function summary(history: History, batch: Batch, wanted: number | null): string 
 export function Rollouts(): ReactNode {
   const history = usePacedRun()?.history;
   const wanted = useRun(inspectedStep);
-  const [colouring, setColouring] = useState<Colouring>('loss');
+  const [chosen, setColouring] = useState<Colouring>('loss');
   const batch = history && nearestBatch(history, wanted);
   if (!history || !batch) return <HowAStepWorks />;
+  const isGiven = batch.rollouts[0].given;
+  const colouring = isGiven ? 'loss' : chosen;
   return (
     <Panel
-      title={`${batch.rollouts[0].given ? 'Solutions' : 'Rollouts'} at step ${batch.step}`}
+      title={`${isGiven ? 'Solutions' : 'Rollouts'} at step ${batch.step}`}
       className="rollouts"
       aside={
         <>
           <StepPicker history={history} batch={batch} />
-          <Segmented
-            label="Colour tokens by"
-            options={COLOURINGS}
-            value={colouring}
-            onChange={setColouring}
-          />
+          {!isGiven && (
+            <Segmented
+              label="Colour tokens by"
+              options={COLOURINGS}
+              value={colouring}
+              onChange={setColouring}
+            />
+          )}
         </>
       }
     >
