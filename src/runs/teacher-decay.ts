@@ -41,13 +41,18 @@ export function teacherDecay(record: RunRecord): TeacherDecay | null {
   const points = pointsOf(record.metrics.slice(forksOf(record).at(-1)?.step), 'teacherAccuracy');
   const latest = points.at(-1);
   if (!latest) return null;
-  const variance = ({ step, value }: Point): number => {
-    const questions = questionsAt(record.metrics[step], config);
-    const samples = questions * Math.min(config.evalSamples, TEACHER_SAMPLES);
-    return (value * (1 - value)) / samples + FEW_QUESTIONS / questions ** 3;
-  };
+  const questionsOf = ({ step }: Point): number => questionsAt(record.metrics[step], config);
+  const sampling = (point: Point): number =>
+    (point.value * (1 - point.value)) /
+    (questionsOf(point) * Math.min(config.evalSamples, TEACHER_SAMPLES));
+  const variance = (point: Point): number =>
+    sampling(point) + FEW_QUESTIONS / questionsOf(point) ** 3;
+  // The best of many scores is about this many standard errors too high by luck.
+  const luck = Math.sqrt(2 * Math.log(Math.max(1, points.length - 1)));
   const clearlyHigher = points.filter((point) => {
-    const noise = STANDARD_ERRORS * Math.sqrt(variance(point) + variance(latest));
+    const noise =
+      STANDARD_ERRORS * Math.sqrt(variance(point) + variance(latest)) +
+      luck * Math.sqrt(sampling(point));
     return point.value - latest.value >= Math.max(LEAST_FALL, noise);
   });
   if (clearlyHigher.length === 0) return null;

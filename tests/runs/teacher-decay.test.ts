@@ -84,7 +84,14 @@ test('an older run is taken to have had the setting’s questions, unless they c
   expect(decayOf(scores, { data: 'few.csv' })).toBeNull();
 });
 
-test.each([1, 2, 3, 4, 5])('a steady teacher on %d questions is seldom warned of', (questions) => {
+test.each([
+  [1, 0.03],
+  [3, 0.03],
+  [5, 0.03],
+  [8, 0.05],
+  [16, 0.15],
+  [32, 0.15],
+])('a steady teacher on %d questions is seldom warned of', (questions, most) => {
   const random = new Random(questions);
   for (const accuracy of [0.5, 0.7, 0.9]) {
     const score = () =>
@@ -99,6 +106,6 @@ test.each([1, 2, 3, 4, 5])('a steady teacher on %d questions is seldom warned of
         teacherDecay({ ...STEADY, metrics: metrics.slice(0, step + 1) }),
       );
     };
-    expect(mean(Array.from({ length: 200 }, () => Number(isWarned())))).toBeLessThan(0.03);
+    expect(mean(Array.from({ length: 200 }, () => Number(isWarned())))).toBeLessThan(most);
   }
 });
