@@ -72,7 +72,7 @@ export async function neighboursOf(
   const taught = [...new Set(all.map(({ name }) => name))];
   const made = wordings.flatMap((wording, index) =>
     written[index].flatMap((tokens) => {
-      const filling = fillingOf(wording, `${model.tokenizer.decode(tokens)}`);
+      const filling = fillingOf(wording, model.tokenizer.decode(tokens));
       if (!filling || taught.some((name) => mentions(filling, name))) return [];
       return wording.before + filling + wording.after;
     }),

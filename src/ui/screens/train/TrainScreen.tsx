@@ -1,4 +1,5 @@
 import { type ReactNode, useEffect, useMemo } from 'react';
+import { hasTeacher } from '../../../settings/methods.ts';
 import { ChartRow } from '../../charts/ChartRow.tsx';
 import {
   accuracyChart,
@@ -9,6 +10,7 @@ import {
 import { StorageNotice } from '../../controls/StorageNotice.tsx';
 import { preloadBundledModel } from '../../state/models/actions.ts';
 import { useEvaluators } from '../../state/run/use-evaluators.ts';
+import { useRunConfig } from '../../state/run/use-run-config.ts';
 import { BranchPanel } from './branches/BranchPanel.tsx';
 import { Relatives } from './branches/Relatives.tsx';
 import { DeviceBadge } from './DeviceBadge.tsx';
@@ -26,6 +28,12 @@ import '../../controls/runs.css';
 import './train.css';
 import { Transport } from './Transport.tsx';
 
+function Heading(): ReactNode {
+  const config = useRunConfig();
+  if (!hasTeacher(config)) return <h2>A model learns without a teacher</h2>;
+  return <h2>{config.teacherModel ? 'One model teaches another' : 'A model teaches itself'}</h2>;
+}
+
 function StudentCharts(): ReactNode {
   const evaluators = useEvaluators();
   const specs = useMemo(() => [...evaluators.map(accuracyChart), ...STUDENT_CHARTS], [evaluators]);
@@ -36,7 +44,7 @@ export default function TrainScreen(): ReactNode {
   useEffect(preloadBundledModel, []);
   return (
     <div className="train">
-      <h2>A model teaches itself</h2>
+      <Heading />
       <Transport />
       <div className="train-results stack">
         <div className="train-summary">
