@@ -33,6 +33,7 @@ test('supervised training shows its solutions, and scores as on the command line
   const page = await open(linkOf('method=sft'));
   await trainToEnd(page);
   await page.getByRole('heading', { name: 'Solutions at step 4' }).waitFor();
+  await page.getByRole('group', { name: 'Teacher model' }).getByText('None').waitFor();
   expect(await page.getByRole('img', { name: 'right', exact: true }).count()).toBe(0);
   expect((await finalScores(page)).final).toBe((await commandLine('method=sft')).at(-1).avgAtK);
 });
@@ -75,6 +76,15 @@ test('a typed loss is checked, trains as its saved file does, and is in no link'
   await press(page, 'Resume');
   await waitForStatus(page, 'Finished');
   expect(await use.isChecked()).toBe(true);
+  const changed = page.getByText('The loss has changed');
+  expect(await changed.count()).toBe(0);
+
+  await page.reload();
+  ({ code, use } = await openEditor(page));
+  await code.fill(`${source}// Mended.`);
+  await use.check();
+  await press(page, 'Reopen');
+  await changed.waitFor();
 });
 
 test('weights that never return cost the worker, and not the page', async () => {

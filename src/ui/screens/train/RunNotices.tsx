@@ -17,6 +17,7 @@ export function RunNotices(): ReactNode {
   const metrics = record?.metrics ?? [];
   const failure = useRun((run) => run.failure);
   const begun = useRun((run) => run.config);
+  const codeChanges = useRun((run) => run.codeChanges);
   const now = useSettings((settings) => settings.config);
   const waiting = begun ? settingsAwaitingReset(begun, now).map((key) => SETTINGS[key].label) : [];
   const decay = begun && record && failure === null && teacherDecay(record);
@@ -33,6 +34,11 @@ export function RunNotices(): ReactNode {
           teacher’s rule too.
         </Notice>
       )}
+      {codeChanges.map((title) => (
+        <Notice key={title} tone="warning" title={title}>
+          The run goes on with the one that you have typed.
+        </Notice>
+      ))}
       {decay && <DecayNotice decay={decay} />}
       {begun &&
         diagnose(metrics, begun).map(({ title, advice }) => (

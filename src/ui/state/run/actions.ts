@@ -225,7 +225,7 @@ async function reopen(id: string, changes: Partial<RunConfig>, steps: number): P
     const { record } = found.run;
     checkpointOf(found.run, 'This run');
     loss = lossToResume(record);
-    checkCodeToResume(record, { loss }, (kind) => REMEDIES[kind]);
+    useRun.setState({ codeChanges: checkCodeToResume(record, { loss }, (kind) => REMEDIES[kind]) });
     const folders = chosenFolders(latestConfig(record));
     goOn(found, resumedConfig(record, { ...folders, ...changes }), steps);
   } catch (error) {

@@ -25,6 +25,8 @@ export interface RunState {
   history: History;
   /** From within the step in hand, while steps are slow. */
   progress: StepProgress | null;
+  /** Which of the user's code is not what a resumed run had. */
+  codeChanges: string[];
   /** Its id among the saved runs; null before its first step. */
   savedId: string | null;
   /** As it was last saved, or as a branch begins. */
@@ -45,6 +47,7 @@ export const NO_RUN: RunState = {
   started: null,
   history: EMPTY_HISTORY,
   progress: null,
+  codeChanges: [],
   savedId: null,
   record: null,
   keptSteps: [],

@@ -22,11 +22,11 @@ function Caption(): ReactNode {
 export function TeacherPicker(): ReactNode {
   const config = useSettings((settings) => settings.config);
   const { teacherModel } = config;
+  const usual = hasTeacher(config) ? 'The model itself' : 'None';
   return (
     <div className="model-picker teacher-picker" role="group" aria-label="Teacher model">
       <p>
-        <span>Teacher</span>{' '}
-        <strong>{teacherModel ? titleOf(teacherModel) : 'The model itself'}</strong>
+        <span>Teacher</span> <strong>{teacherModel ? titleOf(teacherModel) : usual}</strong>
       </p>
       <Button
         aria-label="Change the teacher"
