@@ -44,8 +44,10 @@ const measures = {
 export type MeasureName = keyof typeof measures;
 export const MEASURES: Record<MeasureName, Measure> = measures;
 export const MEASURE_NAMES = Object.keys(measures) as MeasureName[];
-/** Those that every evaluator has. */
-export const SCORE_NAMES = MEASURE_NAMES.filter((name) => MEASURES[name].isRate);
+
+/** A further evaluation set has only the scores. */
+export const measuresFor = (evaluator?: string): MeasureName[] =>
+  MEASURE_NAMES.filter((name) => evaluator === undefined || MEASURES[name].isRate);
 
 export function measureLabel(name: MeasureName, samples: number | 'k', evaluator?: string): string {
   if (BUILT_IN_SETS.has(evaluator))

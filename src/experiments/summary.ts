@@ -1,7 +1,7 @@
 // A study's results so far, a row for each variant.
 import type { StepMetrics } from '../train/report/report.ts';
 import { evaluatorsOf } from './curves.ts';
-import { MEASURE_NAMES, type MeasureName, MEASURES } from './measures.ts';
+import { type MeasureName, MEASURES } from './measures.ts';
 import { type Estimate, estimate } from './statistics.ts';
 import {
   type Results,
@@ -16,23 +16,18 @@ export interface Row extends Variant {
   search: Search;
   /** By seed; undefined until that run has finished. */
   runs: (StepMetrics[] | undefined)[];
-  measures: Record<MeasureName, Estimate | undefined>;
   /** This row's measure less the baseline's, over the seeds that both have finished. */
   difference?: Estimate;
 }
 
-export function finishedRuns({ runs }: Pick<Row, 'runs'>): StepMetrics[][] {
+export function finishedRuns({ runs }: Row): StepMetrics[][] {
   return runs.filter((metrics) => metrics !== undefined);
 }
 
 /** The further evaluation sets of the rows' finished runs. */
 export const evaluatorsIn = (rows: Row[]): string[] => evaluatorsOf(rows.flatMap(finishedRuns));
 
-export function measureOf(
-  row: Pick<Row, 'runs'>,
-  name: MeasureName,
-  evaluator?: string,
-): Estimate | undefined {
+export function measureOf(row: Row, name: MeasureName, evaluator?: string): Estimate | undefined {
   return estimate(finishedRuns(row).map((metrics) => MEASURES[name].of(metrics, evaluator)));
 }
 
@@ -40,10 +35,7 @@ function rowOf(study: Study, variant: Variant, results: Results): Row {
   const search = searchOf(study, variant, results);
   const runs =
     search.rate === undefined ? [] : seededRuns(study, variant, search.rate).map(results);
-  const measures = Object.fromEntries(
-    MEASURE_NAMES.map((name) => [name, measureOf({ runs }, name)]),
-  ) as Row['measures'];
-  return { ...variant, search, runs, measures };
+  return { ...variant, search, runs };
 }
 
 /** Runs with one seed see the same questions, so pairing them takes that noise out. */

@@ -6,10 +6,8 @@ import { METHODS } from '../settings/methods.ts';
 import { SETTINGS } from '../settings/table.ts';
 
 /** The fewest settings from which `resolveConfig` gives this configuration back. */
-export const changedSettings = (config: RunConfig): Partial<RunConfig> => keeping({}, config);
-
 export const changedKeys = (config: RunConfig): SettingKey[] =>
-  Object.keys(changedSettings(config)) as SettingKey[];
+  Object.keys(keeping({}, config)) as SettingKey[];
 
 export function describeSetting(config: RunConfig, key: SettingKey): string {
   if (key === 'method') return METHODS[config.method].label;

@@ -3,7 +3,7 @@ import { formatDuration } from '../../src/common/duration.ts';
 import { parseSeedCount, ratesAround } from '../../src/experiments/options.ts';
 import { EXPERIMENT_NAMES, experimentStudy } from '../../src/experiments/studies.ts';
 import { plannedRuns, readyRuns } from '../../src/experiments/study.ts';
-import { summarise } from '../../src/experiments/summary.ts';
+import { measureOf, summarise } from '../../src/experiments/summary.ts';
 import { Pace } from '../../src/experiments/time-left.ts';
 import { resolveConfig, type RunConfig } from '../../src/settings/config.ts';
 import { metricsOf } from '../support/metrics.ts';
@@ -79,7 +79,7 @@ test('a row shows nothing until its search has finished', () => {
   const [first, second] = summarise(study, drive([study], () => 0.5, 4).results);
   expect(first.search).toEqual({ scores: [0.5, 0.5, 0.5], rate: 0.001 });
   expect(second.search).toEqual({ scores: [0.5, undefined, undefined], rate: undefined });
-  expect(second.measures.avgAtK).toBeUndefined();
+  expect(measureOf(second, 'avgAtK')).toBeUndefined();
 });
 
 test('differences are paired by seed', () => {
@@ -90,7 +90,7 @@ test('differences are paired by seed', () => {
   );
   const [baseline, sdpo] = summarise(study, results);
   expect(baseline.difference).toBeUndefined();
-  expect(sdpo.measures.meanAvgAtK?.margin).toBeGreaterThan(0.5);
+  expect(measureOf(sdpo, 'meanAvgAtK')?.margin).toBeGreaterThan(0.5);
   expect(sdpo.difference).toMatchObject({ mean: 0.125, margin: 0 });
 });
 

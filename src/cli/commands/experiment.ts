@@ -1,7 +1,7 @@
 import { Argument, Command } from 'commander';
 import { parseValues } from '../../experiments/axes.ts';
 import { CHANCE_METRICS, chanceOf } from '../../experiments/chance.ts';
-import { SCORE_NAMES } from '../../experiments/measures.ts';
+import { measuresFor } from '../../experiments/measures.ts';
 import { ratesAround } from '../../experiments/options.ts';
 import {
   EXPERIMENT_NAMES,
@@ -32,20 +32,21 @@ type Flags = RunFlags & StudyFlags & { rates?: number[] };
 function scoresOf(row: Row, evaluator?: string): object {
   const levels = CHANCE_METRICS.map((key) => [key, chanceOf(finishedRuns(row), key, evaluator)]);
   return {
-    ...Object.fromEntries(SCORE_NAMES.map((name) => [name, measureOf(row, name, evaluator)])),
+    ...Object.fromEntries(
+      measuresFor(evaluator).map((name) => [name, measureOf(row, name, evaluator)]),
+    ),
     ...(levels[0][1] !== undefined && { chance: Object.fromEntries(levels) as object }),
   };
 }
 
 function rowAsJson(study: Study, row: Row): string {
-  const { label, config, search, measures, difference } = row;
+  const { label, config, search, difference } = row;
   const evals = evaluatorsIn([row]).map((name) => [name, scoresOf(row, name)] as const);
   const { method, divergence, alpha, rho, steps } = config;
   return JSON.stringify({
     experiment: study.name,
     label,
     ...{ method, divergence, alpha, rho, steps, learningRate: search.rate, seeds: study.seeds },
-    ...measures,
     ...scoresOf(row),
     ...(evals.length > 0 && { evals: Object.fromEntries(evals) }),
     difference: difference ? { ...study.baseline, ...difference } : null,

@@ -1,5 +1,5 @@
 import type { ComponentProps, ReactNode } from 'react';
-import { changedSettings } from '../../../../runs/labels.ts';
+import { keeping } from '../../../../settings/choices.ts';
 import type { RunConfig } from '../../../../settings/config.ts';
 import { writeLink } from '../../../state/link.ts';
 import { useView } from '../../../state/view.ts';
@@ -9,5 +9,5 @@ export function SettingsLink({
   config,
   ...rest
 }: { config: RunConfig } & ComponentProps<'a'>): ReactNode {
-  return <a href={writeLink('train', changedSettings(config), useView())} {...rest} />;
+  return <a href={writeLink('train', keeping({}, config), useView())} {...rest} />;
 }

@@ -2,7 +2,7 @@ import { type ReactNode, useMemo, useState } from 'react';
 import { useStore } from 'zustand';
 import { useShallow } from 'zustand/react/shallow';
 import { cellLabel } from '../../../../experiments/axes.ts';
-import { MEASURE_NAMES, measureLabel, SCORE_NAMES } from '../../../../experiments/measures.ts';
+import { measureLabel, measuresFor } from '../../../../experiments/measures.ts';
 import { samplesOf, type Variant } from '../../../../experiments/study.ts';
 import { evaluatorsIn } from '../../../../experiments/summary.ts';
 import {
@@ -80,7 +80,7 @@ function Results({ plan }: { plan: Plan<SweepStudy> }): ReactNode {
   );
   const plots = useMemo(() => studyPlots(study, rows, study.explains), [study, rows]);
   const measures = [undefined, ...evaluatorsIn(rows)].flatMap((evaluator) =>
-    (evaluator === undefined ? MEASURE_NAMES : SCORE_NAMES).map((name) => ({
+    measuresFor(evaluator).map((name) => ({
       name,
       evaluator,
       value: evaluator === undefined ? name : `evals.${evaluator}.${name}`,
