@@ -3,8 +3,10 @@ import { Command, CommanderError } from 'commander';
 import { explained, InputError, withRemedies } from '../common/errors.ts';
 import { optimiseOnlyHotWasm } from '../node/wasm-tiering.ts';
 import { cacheCommand } from './commands/cache.ts';
+import { chatCommand } from './commands/chat.ts';
 import { checkModelCommand } from './commands/check-model.ts';
 import { dataCommand } from './commands/data.ts';
+import { evalCommand } from './commands/eval.ts';
 import { experimentCommand } from './commands/experiment.ts';
 import { exportCommand } from './commands/export.ts';
 import { lossCommand } from './commands/loss.ts';
@@ -13,6 +15,7 @@ import { scoreCommand } from './commands/score.ts';
 import { serveCommand } from './commands/serve.ts';
 import { sweepCommand } from './commands/sweep.ts';
 import { trainCommand } from './commands/train.ts';
+import { printable } from './output/printable.ts';
 
 const BAD_INPUT = 2;
 const MEMORY_FLAGS =
@@ -26,6 +29,8 @@ const program = new Command('sr-opsd')
 const commands = [
   serveCommand,
   trainCommand,
+  evalCommand,
+  chatCommand,
   exportCommand,
   sanityCommand,
   sweepCommand,
@@ -52,7 +57,7 @@ try {
     // Commander has printed its own message.
     process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
   } else if (error instanceof InputError) {
-    console.error(`error: ${withRemedies(error, MEMORY_FLAGS)}`);
+    console.error(`error: ${printable(withRemedies(error, MEMORY_FLAGS))}`);
     process.exitCode = BAD_INPUT;
   } else {
     console.error(error);

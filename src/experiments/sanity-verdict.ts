@@ -18,6 +18,11 @@ export interface Signal {
   feedbackCut: number;
   /** The share of the target's mass that the student's top K tokens hold. */
   topKMass: number | null;
+  /**
+   * With the setting `kept`: the model knew `known` of the `asked` built-in questions, and got `share`
+   * of those right after the updates. Null if it knew none.
+   */
+  kept?: { known: number; asked: number; share: number | null };
 }
 
 export interface Judgement {
@@ -73,7 +78,17 @@ function decide(signal: Signal, { taught, steps }: Evidence): Omit<Judgement, 'a
   };
 }
 
-function adviceOn(signal: Signal, { steps, config }: Evidence): string[] {
+function adviceOnKept({ kept }: Signal, { steps, config }: Evidence): string | false {
+  if (!kept || kept.share === 1) return false;
+  if (kept.share === null)
+    return `The model knows none of the ${kept.asked} built-in questions, so they cannot show what it forgets.`;
+  const remedy =
+    config.rehearse === 'none' ? 'Set rehearse to auto' : 'Raise the rehearsal’s weight';
+  return `After ${steps.length} updates, the model has lost ${Math.round((1 - kept.share) * kept.known)} of the ${kept.known} built-in answers that it knew. ${remedy}, or lower the learning rate.`;
+}
+
+function adviceOn(signal: Signal, evidence: Evidence): string[] {
+  const { steps, config } = evidence;
   const { feedbackCoverage, feedbackCut, formatRate, topKMass } = signal;
   const responseLength = mean(steps.map((step) => step.responseLength));
   const notJudged = sum(steps.map((step) => step.notJudged ?? 0));
@@ -88,6 +103,7 @@ function adviceOn(signal: Signal, { steps, config }: Evidence): string[] {
     topKMass !== null &&
       topKMass < 0.9 &&
       `The top ${config.topK} tokens hold only ${percent(topKMass)} of the target. Raise K.`,
+    adviceOnKept(signal, evidence),
   ].filter((line) => line !== false);
 }
 

@@ -8,17 +8,22 @@ import type { QuestionSource } from '../tasks/questions.ts';
 import type { Check } from '../tasks/task.ts';
 import type { OwnLoss } from '../train/losses/own.ts';
 import { describePhase, type StepProgress } from '../train/report/progress.ts';
-import type { StepMetrics } from '../train/report/report.ts';
+import { KEPT, type StepMetrics, type StepReport } from '../train/report/report.ts';
 import { Trainer } from '../train/trainer.ts';
+import { responsesBesideTeacher, type SampleResponses } from './sanity-responses.ts';
 import { judge, type Judgement, type Signal } from './sanity-verdict.ts';
 
 const UPDATES = 3;
 const MOST_QUESTIONS = 32;
 const MOST_SAMPLES = 4;
 const SCORING = 'Scoring the student and the teacher';
+const KEEPING = 'Scoring what is kept';
+const ASKING = 'Sampling the teacher';
 
 export interface SanityReport extends Signal, Judgement {
   updates: Pick<StepMetrics, 'step' | 'loss' | 'entropy' | 'gradientNorm' | 'update'>[];
+  /** Before any update. */
+  responses: SampleResponses[];
   /** The median, without evaluation. */
   secondsPerStep: number;
   /** Estimated from the graph, for the model's device. */
@@ -53,28 +58,32 @@ export async function sanityCheck(
     evalSamples: Math.max(2, Math.min(given.evalSamples, MOST_SAMPLES)),
   });
   const trainer = new Trainer(model, config, questions, undefined, check, loss);
-  // The evaluation and each update have two phases.
+  // The evaluation, each update, and what is asked after them. Each has up to two phases.
+  const parts = UPDATES + 2;
   const within = (part: number, name: string) => (progress: StepProgress) => {
     const half = ['scoring', 'sampling'].includes(progress.phase) ? 0 : 1;
-    onProgress?.(
-      (part + (half + progress.done) / 2) / (UPDATES + 1),
-      name,
-      describePhase(progress),
-    );
+    onProgress?.((part + (half + progress.done) / 2) / parts, name, describePhase(progress));
   };
   try {
     onProgress?.(0, SCORING);
     const { scores, taught } = await trainer.evaluate(signal, within(0, SCORING));
-    const steps: StepMetrics[] = [];
+    const reports: StepReport[] = [];
     const seconds: number[] = [];
     for (let update = 1; update <= UPDATES; update++) {
       const name = `Update ${update} of ${UPDATES}`;
-      onProgress?.(update / (UPDATES + 1), name);
+      onProgress?.(update / parts, name);
       const options = { evaluates: false, onProgress: within(update, name) };
       const began = performance.now();
-      steps.push((await trainer.step(signal, options)).metrics);
+      reports.push(await trainer.step(signal, options));
       seconds.push((performance.now() - began) / 1000);
     }
+    const steps = reports.map(({ metrics }) => metrics);
+    const { known = 0, asked } = scores.evals?.[KEPT] ?? {};
+    const after = known > 0 && (await trainer.evaluate(signal, within(UPDATES + 1, KEEPING), KEPT));
+    onProgress?.((parts - 0.5) / parts, ASKING);
+    const batch = questions.batch(config.seed, 0, config.questionsPerStep);
+    const context = { model, config, check };
+    const responses = await responsesBesideTeacher(context, batch, reports[0].rollouts, signal);
     const tailMass = meanOfKnown(steps.map(({ targetTailMass }) => targetTailMass));
     const found: Signal = {
       studentAccuracy: scores.avgAtK,
@@ -84,6 +93,9 @@ export async function sanityCheck(
       feedbackCoverage: mean(steps.map(({ feedbackCoverage }) => feedbackCoverage)),
       feedbackCut: sum(steps.map(({ feedbackCut }) => feedbackCut)),
       topKMass: tailMass === null ? null : 1 - tailMass,
+      ...(asked !== undefined && {
+        kept: { known, asked, share: after ? after.scores.avgAtK : null },
+      }),
     };
     return {
       ...judge(found, { taught, steps, config }),
@@ -95,6 +107,7 @@ export async function sanityCheck(
         gradientNorm,
         update,
       })),
+      responses,
       secondsPerStep: seconds.toSorted((a, b) => a - b)[UPDATES >> 1],
       estimatedMemoryBytes: peakBytes(model.footprint, runSizeOf(config)),
     };

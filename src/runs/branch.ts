@@ -34,7 +34,9 @@ export function branchFrom(
     devices: thenOn,
     earlierDevices: devices.filter(({ untilStep }) => untilStep < step),
   };
-  return { record: branch, checkpoint, earlier: earlier.filter((each) => each.step < step), data };
+  const isShared = (each: { step: number }): boolean => each.step < step;
+  const answers = parent.answers?.filter(isShared);
+  return { record: branch, checkpoint, earlier: earlier.filter(isShared), data, answers };
 }
 
 /** The step up to which two runs of a family are one, and from which a chart must draw both. */

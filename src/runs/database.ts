@@ -1,16 +1,20 @@
 // Saved runs in the browser. A record and its checkpoint are written in one transaction, so they
 // are always of the same step. Questions are kept once, however many runs use them.
-import { type IDBPDatabase, type IDBPTransaction, openDB } from 'idb';
+import { type IDBPDatabase, type IDBPObjectStore, type IDBPTransaction, openDB } from 'idb';
 import { InputError, messageOf } from '../common/errors.ts';
 import { interruptionPoint } from '../common/interrupt.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
+import type { StepAnswers } from './answers.ts';
 import { readRecord, type RunRecord, toStored } from './record.ts';
 import type { EarlierCheckpoint, SavedRun } from './saved-run.ts';
 
 const NAME = 'sr-opsd-runs';
 const VERSION = 1;
 const RUNS = 'runs';
-/** The latest by the run's id, and earlier ones by [id, step]. */
+/**
+ * The latest by the run's id, and earlier ones by [id, step]. Answers are here too, since a new store
+ * would take a new version, which an older page in another tab could not open.
+ */
 const CHECKPOINTS = 'checkpoints';
 /** By their fingerprint, on which the runs have an index of this name. */
 const QUESTIONS = 'questions';
@@ -21,7 +25,8 @@ export interface Unreadable {
   problem: string;
 }
 
-const earlierOf = (id: string): IDBKeyRange => IDBKeyRange.bound([id, 0], [id, Infinity]);
+const stepsOf = (name: string): IDBKeyRange => IDBKeyRange.bound([name, 0], [name, Infinity]);
+const answersOf = (id: string): string => `${id}/answers`;
 
 let connection: Promise<IDBPDatabase> | undefined;
 
@@ -95,14 +100,20 @@ export async function loadRun(id: string): Promise<SavedRun | undefined> {
     const checkpoint = await get<Uint8Array>(CHECKPOINTS, id);
     const data = await get<QuestionSets>(QUESTIONS, record?.dataFingerprint ?? '');
     const earlier: EarlierCheckpoint[] = [];
-    for await (const { key, value } of transaction
-      .objectStore(CHECKPOINTS)
-      .iterate(earlierOf(id))) {
+    for await (const { key, value } of transaction.objectStore(CHECKPOINTS).iterate(stepsOf(id))) {
       earlier.push({ step: (key as [string, number])[1], checkpoint: value as Uint8Array });
     }
-    return { record, checkpoint, earlier, data };
+    const answers = await transaction.objectStore(CHECKPOINTS).getAll(stepsOf(answersOf(id)));
+    return { record, checkpoint, earlier, data, answers: answers as StepAnswers[] };
   });
   return stored.record && { ...stored, record: readRecord(stored.record, `Saved run ${id}`) };
+}
+
+/** Empty when the run has none. */
+export function loadAnswers(id: string): Promise<StepAnswers[]> {
+  return using(
+    (database) => database.getAll(CHECKPOINTS, stepsOf(answersOf(id))) as Promise<StepAnswers[]>,
+  );
 }
 
 /** All of `changes`, or none. */
@@ -120,18 +131,35 @@ function writing(
   });
 }
 
+/** Leaves just these under [name, step]. A step's value never changes, so each is written once. */
+async function keepSteps(
+  store: IDBPObjectStore<unknown, string[], typeof CHECKPOINTS, 'readwrite'>,
+  name: string,
+  values: [step: number, value: unknown][],
+): Promise<void> {
+  const keys = (await store.getAllKeys(stepsOf(name))) as [string, number][];
+  const stale = new Set(keys.map(([, step]) => step));
+  const added = values.filter(([step]) => !stale.delete(step));
+  for (const step of stale) await store.delete([name, step]);
+  for (const [step, value] of added) await store.put(value, [name, step]);
+}
+
 export async function storeRun(run: SavedRun): Promise<void> {
-  const { record, checkpoint, earlier = [], data } = run;
+  const { record, checkpoint, earlier = [], data, answers = [] } = run;
   await writing(async (transaction) => {
     await transaction.objectStore(RUNS).put(toStored(record));
     const checkpoints = transaction.objectStore(CHECKPOINTS);
     if (checkpoint) await checkpoints.put(checkpoint, record.id);
-    // An earlier checkpoint never changes, so each is written once.
-    const keys = (await checkpoints.getAllKeys(earlierOf(record.id))) as [string, number][];
-    const stale = new Set(keys.map(([, step]) => step));
-    const added = earlier.filter(({ step }) => !stale.delete(step));
-    for (const step of stale) await checkpoints.delete([record.id, step]);
-    for (const each of added) await checkpoints.put(each.checkpoint, [record.id, each.step]);
+    await keepSteps(
+      checkpoints,
+      record.id,
+      earlier.map((each) => [each.step, each.checkpoint]),
+    );
+    await keepSteps(
+      checkpoints,
+      answersOf(record.id),
+      answers.map((each) => [each.step, each]),
+    );
     const [questions, key] = [transaction.objectStore(QUESTIONS), record.dataFingerprint];
     if (data && key && (await questions.count(key)) === 0) await questions.put(data, key);
   });
@@ -144,7 +172,8 @@ export async function eraseRuns(ids: string[]): Promise<void> {
       ids.flatMap((id) => [
         runs.delete(id),
         checkpoints.delete(id),
-        checkpoints.delete(earlierOf(id)),
+        checkpoints.delete(stepsOf(id)),
+        checkpoints.delete(stepsOf(answersOf(id))),
       ]),
     );
     for (const key of await questions.getAllKeys()) {

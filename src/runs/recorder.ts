@@ -1,6 +1,7 @@
 // Keeps a run's record and its checkpoints up to date while it trains, and hands them to a store.
 import { differingKeys, type LiveSettings, type RunConfig } from '../settings/config.ts';
-import type { StepMetrics } from '../train/report/report.ts';
+import type { StepReport } from '../train/report/report.ts';
+import { keepAnswers } from './answers.ts';
 import { keepEarlier } from './earlier-checkpoints.ts';
 import type { RunContext, RunRecord } from './record.ts';
 import { nextStep, type SavedRun } from './saved-run.ts';
@@ -40,11 +41,16 @@ export class Recorder {
   }
 
   /** `checkpoint` is of the run after this step. Without a store, none is needed. */
-  async endStep(taken: StepMetrics, seconds: number, checkpoint?: Uint8Array): Promise<void> {
+  async endStep(
+    { metrics: taken, answers }: Pick<StepReport, 'metrics' | 'answers'>,
+    seconds: number,
+    checkpoint?: Uint8Array,
+  ): Promise<void> {
     const { record, earlier, checkpoint: before } = this.run;
     // The last step of a finished run only measured, and is replaced.
     const metrics = [...record.metrics.slice(0, taken.step), taken];
     this.run = { ...this.run, checkpoint, earlier: keepEarlier(earlier, metrics, before) };
+    if (answers) this.run.answers = keepAnswers(this.run.answers, taken.step, answers);
     this.update({ metrics, seconds: record.seconds + seconds });
     await this.save();
   }

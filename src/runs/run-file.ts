@@ -8,6 +8,7 @@ import { InputError, messageOf } from '../common/errors.ts';
 import { questionSetsSchema } from '../tasks/question-schema.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import { decodeCheckpoint } from '../train/checkpoint.ts';
+import { savedAnswersSchema, type StepAnswers } from './answers.ts';
 import { readRecord, toStored } from './record.ts';
 import { type EarlierCheckpoint, nextStep, type SavedRun } from './saved-run.ts';
 
@@ -21,6 +22,7 @@ const ENTRIES = {
   record: 'run.json',
   checkpoint: 'checkpoint.safetensors',
   data: 'questions.json',
+  answers: 'answers.json',
 };
 
 const EARLIER = /^earlier\/([1-9]\d{0,14})\.safetensors$/;
@@ -45,6 +47,7 @@ export async function writeRunFile(run: SavedRun): Promise<Uint8Array<ArrayBuffe
     [ENTRIES.record]: jsonBytes(toStored(run.record)),
     ...(run.checkpoint && { [ENTRIES.checkpoint]: run.checkpoint }),
     ...(run.data && { [ENTRIES.data]: jsonBytes(run.data) }),
+    ...(run.answers && { [ENTRIES.answers]: jsonBytes(run.answers) }),
   };
   for (const { step, checkpoint } of run.earlier ?? []) {
     entries[`earlier/${step}.safetensors`] = checkpoint;
@@ -106,6 +109,12 @@ function readData(bytes: Uint8Array | undefined, name: string): QuestionSets {
   return data as QuestionSets;
 }
 
+function readAnswers(bytes: Uint8Array, name: string): StepAnswers[] {
+  const { data, error } = savedAnswersSchema.safeParse(jsonIn(bytes));
+  if (error) throw damaged(name, `its answers are wrong at ${error.issues[0].path.join('.')}`);
+  return data;
+}
+
 function readEarlier(
   entries: Map<string, Uint8Array>,
   latest: number,
@@ -133,10 +142,12 @@ export async function readRunFile(file: Uint8Array, name: string): Promise<Saved
   }
   const hasData = record.dataFingerprint !== null;
   const earlier = readEarlier(entries, nextStep(record.metrics), name);
+  const answers = entries.get(ENTRIES.answers);
   return {
     record,
     checkpoint,
     ...(earlier.length > 0 && { earlier }),
     ...(hasData && { data: readData(entries.get(ENTRIES.data), name) }),
+    ...(answers && { answers: readAnswers(answers, name) }),
   };
 }

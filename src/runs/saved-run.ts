@@ -3,6 +3,7 @@ import { InputError } from '../common/errors.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
 import type { QuestionSets } from '../tasks/questions.ts';
 import type { StepMetrics } from '../train/report/report.ts';
+import type { StepAnswers } from './answers.ts';
 import type { RunRecord } from './record.ts';
 import { configAt } from './settings-log.ts';
 
@@ -23,6 +24,8 @@ export interface SavedRun {
   earlier?: EarlierCheckpoint[];
   /** Absent when the task generates the questions. */
   data?: QuestionSets;
+  /** Of step 0 and of the latest evaluation. Older saved runs lack them. */
+  answers?: StepAnswers[];
 }
 
 /** The step whose update comes next. The last step of a run only measures. */

@@ -145,11 +145,15 @@ export class Trainer {
     });
   }
 
-  /** Scores the student and the teacher as they are now. */
-  evaluate(signal?: AbortSignal, onProgress?: ProgressListener): Promise<HeldOutResult> {
+  /** Scores the student and the teacher as they are now. With `only`, the scores are that set's. */
+  evaluate(
+    signal?: AbortSignal,
+    onProgress?: ProgressListener,
+    only?: string,
+  ): Promise<HeldOutResult> {
     const plan = { step: this.nextStep, phases: evaluationPhases(this.context.config), later: [] };
     const tracker = new StepTracker(this.times, plan, signal, onProgress);
-    return this.score({ ...this.context, tracker });
+    return this.score({ ...this.context, tracker }, only);
   }
 
   tryPrompt(request: PromptRequest, signal?: AbortSignal): Promise<SideBySide> {
@@ -208,10 +212,11 @@ export class Trainer {
     recipe.responses.check?.(this.questions.training ?? []);
   }
 
-  private score(context: TrainingContext): Promise<HeldOutResult> {
+  private score(context: TrainingContext, only?: string): Promise<HeldOutResult> {
+    const evaluators = context.recipe.evaluators.filter(({ name }) => name === (only ?? name));
     const { student, teacher } = this.parameters;
     return scoped((own) =>
-      evaluate(context, context.recipe.evaluators, {
+      evaluate(context, evaluators, {
         student: own(Policy.of(context, student)),
         teacher: own(context.recipe.teacher.policy(context, teacher)),
       }),

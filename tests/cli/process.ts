@@ -7,14 +7,17 @@ import { expect, onTestFinished } from 'vitest';
 
 export const CLI = 'scripts/cli.js';
 
-export function cli(...args) {
+/** With `input` on standard input. */
+export function piped(input, ...args) {
   return new Promise((resolve) => {
     const options = { maxBuffer: 2 ** 28, env: { ...process.env, INIT_CWD: process.cwd() } };
     execFile(process.execPath, [CLI, ...args], options, (error, stdout, stderr) =>
       resolve({ code: error?.code ?? 0, stdout, stderr }),
-    );
+    ).stdin.end(input);
   });
 }
+
+export const cli = (...args) => piped(undefined, ...args);
 
 /** The JSON lines of a command that must succeed. */
 export async function jsonFrom(...args) {

@@ -34,7 +34,8 @@ test('supervised training shows its solutions, and scores as on the command line
   await trainToEnd(page);
   await page.getByRole('heading', { name: 'Solutions at step 4' }).waitFor();
   await page.getByRole('group', { name: 'Teacher model' }).getByText('None').waitFor();
-  expect(await page.getByRole('img', { name: 'right', exact: true }).count()).toBe(0);
+  const marks = page.locator('#rollouts').getByRole('img', { name: 'right', exact: true });
+  expect(await marks.count()).toBe(0);
   expect((await finalScores(page)).final).toBe((await commandLine('method=sft')).at(-1).avgAtK);
 });
 

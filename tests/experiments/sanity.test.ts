@@ -18,6 +18,12 @@ test('the bundled model has a signal on its own task', async () => {
   expect(report.teacherAccuracy).toBeGreaterThan(report.studentAccuracy + 0.2);
   expect(report.topKMass).toBeGreaterThan(0.99);
   expect(report.updates.map(({ update }) => update)).toEqual(['applied', 'applied', 'applied']);
+  expect(report.responses).toHaveLength(3);
+  for (const { question, student, teacher } of report.responses) {
+    expect(teacher.prompt).toContain(question);
+    for (const { text } of [student, teacher]) expect(text).toMatch(/\d( \d){4}/);
+  }
+  expect(report.kept).toBeUndefined();
 });
 
 test('and none from another question’s feedback', async () => {
@@ -25,9 +31,20 @@ test('and none from another question’s feedback', async () => {
 });
 
 test('responses too short to be right give no teacher, and advice', async () => {
-  const { hasSignal, teacherAccuracy, advice } = await check({ maxResponseTokens: 1 });
+  const { hasSignal, teacherAccuracy, advice, responses } = await check({ maxResponseTokens: 1 });
+  expect(responses.map(({ teacher }) => teacher)).toEqual([null, null, null]);
   expect([hasSignal, teacherAccuracy]).toEqual(['no', null]);
   expect(advice.join(' ')).toMatch(/Only 0% of rollouts had feedback.*budget of 1 tokens/);
+});
+
+test('what the model knew and has lost is counted, with a remedy', () => {
+  const adviceFor = (share, settings = {}) => {
+    const evidence = { taught: [], steps: [{}, {}, {}], config: resolveConfig(settings) };
+    return judge({ kept: { known: 20, asked: 30, share } }, evidence).advice.join(' ');
+  };
+  expect(adviceFor(1)).toBe('');
+  expect(adviceFor(0.85)).toMatch(/lost 3 of the 20 .* Set rehearse to auto/);
+  expect(adviceFor(0.85, { rehearse: 'auto' })).toContain('Raise the rehearsal’s weight');
 });
 
 test('a gain that could be chance is called unclear', () => {

@@ -22,7 +22,7 @@ function recording(run = { record: recordOf({ steps: 4 }, { metrics: [] }) }) {
     const [at, { steps }] = [nextStep(record.metrics), latestConfig(record)];
     const update = at >= steps ? 'final' : 'applied';
     const metrics = metricsOf(at + 1, () => ({ update, avgAtK: 0.5 }))[at];
-    await recorder.endStep(metrics, 1, Uint8Array.of(Math.min(at + 1, steps)));
+    await recorder.endStep({ metrics }, 1, Uint8Array.of(Math.min(at + 1, steps)));
   }
   return { recorder, saves, stored, step };
 }

@@ -1,17 +1,34 @@
 import { Command } from 'commander';
 import { sanityCheck, type SanityReport } from '../../experiments/sanity.ts';
+import type { SampleResponses } from '../../experiments/sanity-responses.ts';
 import { gibibytes } from '../../model/load/memory.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
 import { questionsFor } from '../../train/batch/question-source.ts';
 import { addRunOptions, openRun, type RunFlags } from '../input/open-run.ts';
+import { jsonLine, labelledTexts } from '../output/printable.ts';
+import { responseTexts } from '../output/responses.ts';
 import { alignedRows, fixed, labelledLines } from '../output/tables.ts';
 
+function responsesInWords({ question, student, teacher }: SampleResponses): string {
+  return labelledTexts([
+    ['Question', question],
+    ...responseTexts('Student', student),
+    ['Teacher’s prompt', teacher?.prompt ?? 'None: this rollout got no feedback.'],
+    ...(teacher ? responseTexts('Teacher', teacher) : []),
+  ]);
+}
+
 function inWords(report: SanityReport, peakMemoryBytes: number): string {
+  const { kept } = report;
   const figures = labelledLines({
     'Student’s accuracy': fixed(report.studentAccuracy),
     'Teacher’s accuracy, given feedback': fixed(report.teacherAccuracy),
     'Rollouts with feedback': fixed(report.feedbackCoverage),
     'Target’s mass in the top K': fixed(report.topKMass),
+    ...(kept && {
+      'Built-in questions that it knows': `${kept.known} of ${kept.asked}`,
+      'Of those, right after the updates': fixed(kept.share),
+    }),
     'Time a step': `${report.secondsPerStep.toFixed(2)} s`,
     'Peak memory of the process': gibibytes(peakMemoryBytes),
   });
@@ -23,7 +40,12 @@ function inWords(report: SanityReport, peakMemoryBytes: number): string {
       update,
     ]),
   ]);
-  return [figures, updates, [report.verdict, ...report.advice].join('\n')].join('\n\n');
+  return [
+    ...report.responses.map(responsesInWords),
+    figures,
+    updates,
+    [report.verdict, ...report.advice].join('\n'),
+  ].join('\n\n');
 }
 
 async function sanity(flags: RunFlags & { json?: true }): Promise<void> {
@@ -39,7 +61,7 @@ async function sanity(flags: RunFlags & { json?: true }): Promise<void> {
   });
   const peakMemoryBytes = 1024 * process.resourceUsage().maxRSS;
   console.log(
-    flags.json ? JSON.stringify({ ...report, peakMemoryBytes }) : inWords(report, peakMemoryBytes),
+    flags.json ? jsonLine({ ...report, peakMemoryBytes }) : inWords(report, peakMemoryBytes),
   );
 }
 

@@ -7,7 +7,9 @@ import { BRANCH_KEYS, flagName, LIVE_KEYS, type SettingKey } from '../../setting
 import { addRunOptions, type RunFlags } from '../input/open-run.ts';
 import { newTrainer, type OpenTrainer, resumedTrainer } from '../input/open-trainer.ts';
 import { prepareEmptyFolder, prepareFolder, writeFiles } from '../output/output-folder.ts';
+import { printable } from '../output/printable.ts';
 import { DiskStore, runFileAt } from '../output/run-store.ts';
+import { openLog, prepareLog } from '../output/train-log.ts';
 import {
   decayWarning,
   notJudgedWarning,
@@ -22,13 +24,14 @@ type Flags = RunFlags & {
   peft?: string;
   onnx?: string;
   out?: string;
+  log?: string;
   resume?: string;
   branch?: string;
   at?: string;
 };
 
 /** These say what to do with a run, and not what it is. */
-const OWN_FLAGS = ['resume', 'branch', 'at', 'out', 'json', 'peft', 'onnx'];
+const OWN_FLAGS = ['resume', 'branch', 'at', 'out', 'json', 'log', 'peft', 'onnx'];
 const DEVICE_KEYS = ['backend', 'runtime'] as const;
 /** As shells report an end by each signal. */
 const STOP_CODES = { SIGINT: 130, SIGTERM: 143 };
@@ -52,8 +55,9 @@ function refuseChanges({ resume, branch, at }: Flags, command: Command): void {
 }
 
 async function open(flags: Flags, command: Command): Promise<[OpenTrainer, DiskStore?]> {
-  const { resume, branch, at = 'best', out, peft, onnx } = flags;
+  const { resume, branch, at = 'best', out, log, peft, onnx } = flags;
   refuseChanges(flags, command);
+  if (log !== undefined) prepareLog(log, resume !== undefined);
   if (peft !== undefined) prepareFolder(peft);
   if (onnx !== undefined) prepareEmptyFolder(onnx);
   const given = resume ?? branch;
@@ -85,10 +89,11 @@ function stopSignal(): AbortSignal {
 async function takeSteps(
   { trainer, recorder }: OpenTrainer,
   file: string | undefined,
-  json = false,
+  { json, log: logFile }: Flags,
 ): Promise<void> {
+  const log = logFile === undefined ? undefined : await openLog(logFile, recorder.run.record);
   const signal = file === undefined ? undefined : stopSignal();
-  const display = new TrainDisplay(trainer.position.config, json);
+  const display = new TrainDisplay(trainer.position.config, json ?? false);
   let hasWarned = false;
   try {
     while (!trainer.finished) {
@@ -97,13 +102,16 @@ async function takeSteps(
       const report = await trainer.step(signal, { onProgress: display.beginStep() });
       const { metrics } = report;
       const checkpoint = file === undefined ? undefined : await trainer.checkpoint();
-      await recorder.endStep(metrics, (performance.now() - began) / 1000, checkpoint);
+      const seconds = (performance.now() - began) / 1000;
+      // Before the step is saved, so that a resumed run's log has no gap.
+      log?.(report);
+      await recorder.endStep(report, seconds, checkpoint);
       const { record } = recorder.run;
       display.clear();
       const decay: string | undefined = hasWarned ? undefined : decayWarning(record, file);
       hasWarned ||= decay !== undefined;
       for (const warning of [notJudgedWarning(report), warningFor(metrics), decay])
-        if (warning) console.error(warning);
+        if (warning) console.error(printable(warning));
       display.tellOfKeeping(report);
       if (json) console.log(JSON.stringify(metrics));
       display.endStep(record.metrics);
@@ -123,7 +131,7 @@ async function train(flags: Flags, command: Command): Promise<void> {
   try {
     // A model whose nodes have no module names is refused now, and not after its training.
     if (flags.peft) await trainer.peftFiles();
-    await takeSteps(run, store?.file, flags.json);
+    await takeSteps(run, store?.file, flags);
     const { record } = recorder.run;
     if (!trainer.finished) {
       const kept = record.metrics.length > 0 ? ` Go on with: train --resume ${store?.file}` : '';
@@ -142,6 +150,7 @@ export function trainCommand(): Command {
   const command = new Command('train')
     .description('train a model, and score it on held-out questions')
     .option('--json', 'print a JSON line for each step')
+    .option('--log <file>', 'write every rollout and held-out answer there, as JSON Lines')
     .option('--out <dir>', 'save the run and its checkpoints in this folder while it trains')
     .option('--resume <dir>', 'continue a saved run: a folder that --out wrote, or a run file')
     .addOption(

@@ -13,7 +13,7 @@ import {
 import type { SavedRun } from '../../runs/saved-run.ts';
 import { prepareFolder, writeFiles } from './output-folder.ts';
 
-const FILE_IN_FOLDER = `run${RUN_FILE_EXTENSION}`;
+export const FILE_IN_FOLDER = `run${RUN_FILE_EXTENSION}`;
 /** Steps are left unsaved when saving each would take more than this share of the time. */
 const SAVING_SHARE = 0.1;
 

@@ -17,27 +17,30 @@ export interface SideBySide {
   trained: string[];
 }
 
-/** Both use the evaluation sampler and the same draws, so they differ only where the models do. */
+/** By the evaluation sampler. */
+export async function sampleTexts(
+  context: StepContext,
+  policy: Policy,
+  { prompt, samples: count, seed }: PromptRequest,
+  signal?: AbortSignal,
+): Promise<string[]> {
+  if (!prompt.trim()) throw new InputError('The prompt is empty.');
+  const question = { prompt };
+  const sampling = evaluationSampler(context.config);
+  const request = { policy, sampling, count, seed, job: new Job(signal) };
+  const [responses] = await sampleResponses(context, [question], request, [
+    promptFor(context, question),
+  ]);
+  return responses.map((response) => context.model.tokenizer.responseText(response));
+}
+
+/** Both use the same draws, so they differ only where the models do. */
 export async function sampleSideBySide(
   context: StepContext,
   { reference, student }: Record<'reference' | 'student', Policy>,
-  { prompt, samples, seed }: PromptRequest,
+  request: PromptRequest,
   signal?: AbortSignal,
 ): Promise<SideBySide> {
-  if (!prompt.trim()) throw new InputError('The prompt is empty.');
-  const question = { prompt };
-  const texts = async (policy: Policy): Promise<string[]> => {
-    const request = {
-      policy,
-      sampling: evaluationSampler(context.config),
-      count: samples,
-      seed,
-      job: new Job(signal),
-    };
-    const [responses] = await sampleResponses(context, [question], request, [
-      promptFor(context, question),
-    ]);
-    return responses.map((response) => context.model.tokenizer.responseText(response));
-  };
-  return { base: await texts(reference), trained: await texts(student) };
+  const base = await sampleTexts(context, reference, request, signal);
+  return { base, trained: await sampleTexts(context, student, request, signal) };
 }

@@ -11,6 +11,7 @@ import { StorageNotice } from '../../controls/StorageNotice.tsx';
 import { preloadBundledModel } from '../../state/models/actions.ts';
 import { useEvaluators } from '../../state/run/use-evaluators.ts';
 import { useRunConfig } from '../../state/run/use-run-config.ts';
+import { Answers } from './answers/Answers.tsx';
 import { BranchPanel } from './branches/BranchPanel.tsx';
 import { Relatives } from './branches/Relatives.tsx';
 import { DeviceBadge } from './DeviceBadge.tsx';
@@ -64,6 +65,7 @@ export default function TrainScreen(): ReactNode {
         <Rehearsal />
         <ChartRow id="teacher-charts" specs={TEACHER_CHARTS} />
         <ChartRow id="remedy-charts" specs={REMEDY_CHARTS} />
+        <Answers />
         <BranchPanel />
         <ModelTools />
         <Reproduce />

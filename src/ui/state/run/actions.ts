@@ -78,8 +78,12 @@ async function start(run: RemoteRun): Promise<void> {
   useRun.setState({ started });
 }
 
-function shownOf({ record, earlier }: SavedRun): Pick<RunState, 'record' | 'keptSteps'> {
-  return { record, keptSteps: keptSteps(record.metrics, earlier) };
+function shownOf({
+  record,
+  earlier,
+  answers,
+}: SavedRun): Pick<RunState, 'record' | 'keptSteps' | 'answers'> {
+  return { record, keptSteps: keptSteps(record.metrics, earlier), answers };
 }
 
 /** A run is saved once it has a step, be that its parent's. */
@@ -121,7 +125,7 @@ async function takeSteps(run: RemoteRun): Promise<void> {
     stepsWanted--;
     isQuick = 1000 * done.seconds < SLOW_STEP_MS;
     if (isQuick) useRun.setState({ progress: null });
-    void recorder?.endStep(done.report.metrics, done.seconds, done.checkpoint);
+    void recorder?.endStep(done.report, done.seconds, done.checkpoint);
     showRecorded({ history: withStep(useRun.getState().history, done.report) });
   }
 }

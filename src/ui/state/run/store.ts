@@ -1,5 +1,6 @@
 // The Train screen's run, as its components see it. It goes on while other screens are shown.
 import { create } from 'zustand';
+import type { StepAnswers } from '../../../runs/answers.ts';
 import type { RunRecord } from '../../../runs/record.ts';
 import { nextStep } from '../../../runs/saved-run.ts';
 import {
@@ -33,6 +34,8 @@ export interface RunState {
   record: RunRecord | null;
   /** The steps that it can be branched from, or exported at. */
   keptSteps: number[];
+  /** Of step 0 and of the latest evaluation. */
+  answers: StepAnswers[] | undefined;
   /** Why the run cannot go on. */
   failure: Fault | null;
   /** The step under the pointer on a chart. */
@@ -51,6 +54,7 @@ export const NO_RUN: RunState = {
   savedId: null,
   record: null,
   keptSteps: [],
+  answers: undefined,
   failure: null,
   hoveredStep: null,
   pinnedStep: null,

@@ -2,7 +2,9 @@ import type { ReactNode } from 'react';
 import { isJudged } from '../../../../tasks/verdict.ts';
 import type { RolloutReport } from '../../../../train/report/report.ts';
 
-function markOf({ verdict, given }: RolloutReport): {
+type Marked = Pick<RolloutReport, 'verdict' | 'given'>;
+
+function markOf({ verdict, given }: Marked): {
   label: string;
   symbol: string;
   look?: string;
@@ -15,7 +17,7 @@ function markOf({ verdict, given }: RolloutReport): {
     : { label: 'wrong', symbol: '✕' };
 }
 
-export function VerdictMark({ rollout }: { rollout: RolloutReport }): ReactNode {
+export function VerdictMark({ rollout }: { rollout: Marked }): ReactNode {
   const { label, symbol, look = '' } = markOf(rollout);
   return (
     <span className={`verdict ${look}`} role="img" aria-label={label}>

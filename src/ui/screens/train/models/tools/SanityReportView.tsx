@@ -7,6 +7,7 @@ import { Notice } from '../../../../controls/Notice.tsx';
 import { formatNumber, formatRate } from '../../../../format.ts';
 import { useSettings } from '../../../../state/settings.ts';
 import type { SanityResult } from './sanity.ts';
+import { SanityResponses } from './SanityResponses.tsx';
 import './tools.css';
 
 const TITLES: Record<SanityReport['hasSignal'], string> = {
@@ -16,12 +17,19 @@ const TITLES: Record<SanityReport['hasSignal'], string> = {
 };
 
 const orNone = (value: number | null, format: (value: number) => string): string =>
-  value === null ? 'none' : format(value);
+  value === null || Number.isNaN(value) ? 'none' : format(value);
+
+function keptFigures({ kept }: SanityReport): [string, string][] {
+  if (!kept) return [];
+  const known: [string, string] = ['Built-in questions known', `${kept.known} of ${kept.asked}`];
+  if (kept.share === null) return [known];
+  return [known, ['Of those, right after the updates', formatRate(kept.share)]];
+}
 
 function figuresOf({ report, config, measuredBytes }: SanityResult): [string, string, string?][] {
   const estimate = gibibytes(report.estimatedMemoryBytes);
   return [
-    ['Student’s accuracy', formatRate(report.studentAccuracy), 'student'],
+    ['Student’s accuracy', orNone(report.studentAccuracy, formatRate), 'student'],
     ['Teacher’s, given feedback', orNone(report.teacherAccuracy, formatRate), 'teacher'],
     ['Rollouts with feedback', formatRate(report.feedbackCoverage)],
     [
@@ -29,6 +37,7 @@ function figuresOf({ report, config, measuredBytes }: SanityResult): [string, st
       orNone(report.topKMass, formatRate),
       'target',
     ],
+    ...keptFigures(report),
     ['Time a step', `${formatNumber(report.secondsPerStep)} s`],
     measuredBytes === undefined
       ? ['Memory, estimated', estimate]
@@ -79,6 +88,7 @@ export default function SanityReportView(result: SanityResult): ReactNode {
           ))}
         </tbody>
       </table>
+      <SanityResponses responses={result.report.responses} />
       {changed.length > 0 && (
         <p className="caption">
           Changed since this check: {changed.map((key) => SETTINGS[key].label).join(', ')}.
