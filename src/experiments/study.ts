@@ -52,13 +52,17 @@ export const SEARCH_MEASURE: MeasureName = 'meanAvgAtK';
 
 const FIRST_KEYS = SETTING_KEYS.filter((key) => !SETTINGS[key].added);
 
+/** A run's context says which runtime ran, and scoring what is kept changes nothing that is learnt. */
+const UNCOUNTED: SettingKey[] = ['runtime', 'kept'];
+
 /**
  * Equal for equal configurations. Files are named by its hash, so a later setting counts only where
- * it is not at its default. The runtime does not count: a run's context says which one ran.
+ * it is not at its default.
  */
 export function configKey(config: RunConfig): string {
   const later = SETTING_KEYS.filter(
-    (key) => SETTINGS[key].added && key !== 'runtime' && config[key] !== SETTINGS[key].initial,
+    (key) =>
+      SETTINGS[key].added && !UNCOUNTED.includes(key) && config[key] !== SETTINGS[key].initial,
   );
   return JSON.stringify([
     ...FIRST_KEYS.map((key) => config[key]),

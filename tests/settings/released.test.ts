@@ -54,7 +54,7 @@ function hashOf(plan) {
 }
 
 test.each(studies)('the studies have the runs that they had with %j', async (flags, hashes) => {
-  const { given } = await openRun({ ...flags, kept: 'false' });
+  const { given } = await openRun(flags);
   const plans = [
     ...EXPERIMENT_NAMES.map((name) => [
       name,

@@ -14,7 +14,9 @@ export function formatMeasure(name: MeasureName, value: number | undefined): str
 
 export function formatEstimate(name: MeasureName, estimate: Estimate | undefined): string {
   const mean = formatMeasure(name, estimate?.mean);
-  return estimate?.margin == null ? mean : `${mean} ± ${formatMeasure(name, estimate.margin)}`;
+  return estimate?.margin == null || mean === MISSING
+    ? mean
+    : `${mean} ± ${formatMeasure(name, estimate.margin)}`;
 }
 
 /** What guessing would score, or its range where the rows differ. Undefined where there is no guessing. */
