@@ -1,9 +1,16 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { sanityCheck } from '../../src/experiments/sanity.ts';
 import { judge } from '../../src/experiments/sanity-verdict.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { questionsFor } from '../../src/train/batch/question-source.ts';
 import { useBundledModel } from '../train/runs.ts';
+
+// The bundled model knows none of the real ones.
+vi.mock('../../src/tasks/knowledge/questions.ts', async (original) => {
+  const { generatedQuestions } = await import('../../src/tasks/questions.ts');
+  const { sortTask } = await import('../../src/tasks/sort.ts');
+  return { ...(await original()), keptQuestions: () => generatedQuestions(sortTask).heldOut(12) };
+});
 
 const bundled = useBundledModel();
 
@@ -35,6 +42,22 @@ test('responses too short to be right give no teacher, and advice', async () => 
   expect(responses.map(({ teacher }) => teacher)).toEqual([null, null, null]);
   expect([hasSignal, teacherAccuracy]).toEqual(['no', null]);
   expect(advice.join(' ')).toMatch(/Only 0% of rollouts had feedback.*budget of 1 tokens/);
+});
+
+test('what is kept is scored after the updates', async () => {
+  const small = {
+    kept: true,
+    evalQuestions: 2,
+    evalSamples: 2,
+    questionsPerStep: 2,
+    feedback: 'solution',
+    warmupSteps: 0,
+  };
+  const { kept } = await check({ ...small, learningRate: 0 });
+  expect(kept).toMatchObject({ asked: 12, share: 1 });
+  const wrecked = await check({ ...small, learningRate: 0.5 });
+  expect(wrecked.kept).toEqual({ ...kept, share: 0 });
+  expect(wrecked.advice.join(' ')).toContain(`lost ${kept.known} of the ${kept.known}`);
 });
 
 test('what the model knew and has lost is counted, with a remedy', () => {
