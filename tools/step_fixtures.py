@@ -26,6 +26,8 @@ TRUST = 0.8
 # The separate teacher is the bundled model with these weights scaled, and with more logits.
 TEACHER = {"scales": {"model.norm.weight": 0.7, "model.layers.0.mlp.down_proj.weight": 1.2}}
 
+EXAMPLES = [{"prompt": "Sort in ascending order: 2 1.", "solution": "Sorted: 1 2"}]
+
 # A question's digits, its answer, and the texts of its rollouts.
 Group = tuple[str, str, list[str]]
 
@@ -132,6 +134,18 @@ CASES: dict[str, Json] = {
         "teacherModel": "scaled",
         "feedback": "none",
     },
+    "an instruction and examples, without feedback": {
+        "method": "sr-opsd",
+        "feedback": "none",
+        "instruction": "Answer briefly.",
+        "examples": "file",
+    },
+    "an instruction and examples, with feedback and a plain reference": {
+        "method": "sr-opsd",
+        "referenceContext": "plain",
+        "instruction": "Answer briefly.",
+        "examples": "file",
+    },
     "a loss of one's own, two updates": {"method": "sr-opsd", "updatesPerBatch": 2},
     "weights of one's own on a blend": {"method": "sr-opsd", "distillationWeight": 0.7},
     "weights of one's own on supervised training": {"method": "sft"},
@@ -207,8 +221,14 @@ class Step:
     def ids(self, text: str) -> list[int]:
         return self.tokenizer.encode(text, add_special_tokens=False)
 
-    def prompt(self, message: str) -> list[int]:
-        chat = [{"role": "user", "content": message}]
+    def prompt(self, message: str, *, is_teachers: bool = False) -> list[int]:
+        chat = []
+        if is_teachers and "instruction" in self.settings:
+            chat.append({"role": "system", "content": self.settings["instruction"]})
+            for each in EXAMPLES:
+                chat.append({"role": "user", "content": each["prompt"]})
+                chat.append({"role": "assistant", "content": each["solution"]})
+        chat.append({"role": "user", "content": message})
         options = {
             "add_generation_prompt": True,
             "enable_thinking": False,
@@ -236,7 +256,7 @@ class Step:
                         "question": question,
                         "answer": answer,
                         "prompt": self.prompt(question),
-                        "teacherPrompt": self.prompt(told) if told else None,
+                        "teacherPrompt": self.prompt(told, is_teachers=True) if told else None,
                         "response": [*self.ids(text), self.tokenizer.eos_token_id],
                         "isRight": self.is_supervised or bool(rewards[index]),
                         "advantage": rewards[index] - sum(rewards) / len(rewards),
@@ -440,5 +460,6 @@ if __name__ == "__main__":
     fixture = {"step": STEP, "updates": EARLIER_UPDATES, "trust": TRUST, "cases": cases}
     sampler = Step(SHARED | CASES["one update"], GROUPS)
     fixture |= {"teacher": TEACHER, "greedy": [sampler.answer_greedily(each) for each in (0, 0.24)]}
+    fixture["examples"] = EXAMPLES
     text = json.dumps(fixture, separators=(",", ":"))
     (ROOT / "tests/fixtures/step-cases.json").write_text(text + "\n")

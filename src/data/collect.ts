@@ -5,7 +5,7 @@ import type { Question } from '../tasks/task.ts';
 import type { Mapping, Role } from './columns/names.ts';
 import { type Parts, partsReader } from './columns/parts.ts';
 import { ColumnTally, type ColumnUse, otherColumns } from './columns/use.ts';
-import { AnswerListError } from './questions/answers.ts';
+import { AnswerListError, UnansweredError } from './questions/answers.ts';
 import { isIndex } from './questions/choices.ts';
 import { decimalReader, hasNumberMarks } from './questions/decimal-marks.ts';
 import { detectNumbering, type Numbered, numberedLetter } from './questions/numbering.ts';
@@ -26,10 +26,11 @@ export interface RowOptions extends QuestionOptions {
 }
 
 /** What is known of the file as a whole. */
-interface Layout {
+export interface Layout {
   delimiter?: string;
   areCellsText: boolean;
   expectsAnswer: boolean;
+  isProse?: boolean;
 }
 
 interface Placed {
@@ -43,6 +44,8 @@ export class RowError extends InputError {}
 const MOST_NAMED_ROWS = 10;
 
 export class QuestionCollector {
+  /** How many rows were refused for having no answer. */
+  unanswered = 0;
   private readonly questions: Question[] = [];
   private readonly responses: string[] = [];
   /** Multiple choice whose answer is a number, which only the whole file can interpret. */
@@ -102,7 +105,7 @@ export class QuestionCollector {
   private read(row: Row): void {
     const { place } = row;
     const { withResponses, numbering, answerList, needsNoAnswer } = this.options;
-    const { areCellsText, expectsAnswer } = this.layout;
+    const { areCellsText, expectsAnswer, isProse } = this.layout;
     const parts = this.readParts(row);
     if (isTotalRow(row, parts)) return this.note(place, 'The row is a total, and was passed over.');
 
@@ -117,7 +120,13 @@ export class QuestionCollector {
       parts.notes.push(`There are several responses, and ${use}.`);
     }
 
-    const question = readQuestion(parts, { numbering, answerList, needsNoAnswer, expectsAnswer });
+    const question = readQuestion(parts, {
+      numbering,
+      answerList,
+      needsNoAnswer,
+      expectsAnswer,
+      isProse,
+    });
     if (!withResponses) this.questions.push(question);
     for (const response of withResponses ? responses : []) {
       this.questions.push(question);
@@ -165,6 +174,7 @@ export class QuestionCollector {
       return true;
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
+      if (error instanceof UnansweredError) this.unanswered++;
       const message = located(place, error.message);
       const { withResponses, skipUnusable } = this.options;
       if (error instanceof AnswerListError && !skipUnusable) throw new AnswerListError(message);

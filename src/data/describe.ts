@@ -1,8 +1,8 @@
 // What the page and the command line say of a data set.
 import { groupBy } from '../common/lists.ts';
 import { type TaskName, taskOfKind } from '../tasks/catalogue.ts';
-import type { QuestionSets } from '../tasks/questions.ts';
-import type { Question } from '../tasks/task.ts';
+import { lacksAnswer, type QuestionSets } from '../tasks/questions.ts';
+import type { FeedbackMode, Question } from '../tasks/task.ts';
 import type { DataSet } from './read.ts';
 import { quoted, quotedList } from './row.ts';
 import { datasetQuestions } from './split.ts';
@@ -21,15 +21,29 @@ function counted(count: number): string {
   return `${count.toLocaleString('en')} question${count === 1 ? '' : 's'}`;
 }
 
-export function commonestTask(questions: readonly Question[]): TaskName {
+function commonestTask(questions: readonly Question[]): TaskName {
   const groups = groupBy(questions, ({ kind }) => kind);
   return taskOfKind(groups.reduce((a, b) => (b.length > a.length ? b : a))[0].kind);
 }
 
+/** The settings that follow from a run's questions. Demonstrations are the teacher's feedback. */
+export function settingsFor(questions: readonly Question[]): {
+  task: TaskName;
+  feedback?: FeedbackMode;
+} {
+  if (!questions.every(lacksAnswer)) return { task: commonestTask(questions) };
+  const hasSolutions = questions.some(({ solution }) => solution);
+  return { task: 'behaviour', ...(hasSolutions && { feedback: 'solution' }) };
+}
+
+function layoutOf(question: Question): string {
+  const { kind, tests, solution } = question;
+  if (lacksAnswer(question)) return solution ? 'a demonstration, and no answer' : 'a prompt alone';
+  return LAYOUTS[tests?.style ?? kind] ?? kind;
+}
+
 export function describeData({ questions, format, gzip, encoding }: DataSet): string {
-  const layouts = new Set(
-    questions.map(({ kind, tests }) => LAYOUTS[tests?.style ?? kind] ?? kind),
-  );
+  const layouts = new Set(questions.map(layoutOf));
   const file = `${gzip ? 'gzipped ' : ''}${format}${encoding ? ` in ${encoding.toUpperCase()}` : ''}`;
   return `${counted(questions.length)} (${[...layouts].join('; ')}), read as ${file}.`;
 }

@@ -1,8 +1,8 @@
 // Reads a file of questions.
 import { InputError } from '../common/errors.ts';
 import type { Question } from '../tasks/task.ts';
-import { QuestionCollector, type RowOptions } from './collect.ts';
-import { isUsable } from './columns/names.ts';
+import { type Layout, QuestionCollector, type RowOptions } from './collect.ts';
+import { findColumn, isUsable } from './columns/names.ts';
 import { checkColumns, type Columns, flattened, surveyColumns } from './columns/parts.ts';
 import type { ColumnUse } from './columns/use.ts';
 import { withAnswers } from './files/answer-file.ts';
@@ -11,6 +11,11 @@ import { located, quotedList, type Row, type Table, take } from './row.ts';
 import { SizeBudget } from './size.ts';
 
 export interface ReadOptions extends RowOptions, OpenOptions {
+  /**
+   * By default every row must have an answer. `usual` also takes a file of prose demonstrations, or one
+   * whose only column is the prompt. `optional` takes prompts beside any columns. `unused` looks for none.
+   */
+  answerNeed?: 'usual' | 'optional' | 'unused';
   /** Called before any row is read, so a form can offer a mapping even if reading fails. */
   onColumns?: (columns: Columns) => void;
 }
@@ -53,26 +58,44 @@ function* rowsOf(tables: Table[]): Generator<Row> {
   }
 }
 
+/** With fewer rows like it, a solution without a final answer is a slip in a file of answers. */
+const LEAST_PROSE_SHARE = 1 / 4;
+
+/** Decided for the whole file, or a demonstration that happens to be short would become an answer. */
+function isProse(head: Row[], columns: Columns, options: ReadOptions, layout: Layout): boolean {
+  const { answerNeed, skipUnusable } = options;
+  const { answer, tests, choices, solution = '' } = columns.mapping;
+  if (answerNeed === 'unused') return true;
+  if (!answerNeed || (answer ?? tests ?? choices)) return false;
+  if (findColumn([solution], 'privileged_context')) return true;
+  const trial = new QuestionCollector({ ...options, skipUnusable: true }, layout);
+  for (const row of head) trial.add(row);
+  return trial.unanswered >= head.length * (skipUnusable ? 1 : LEAST_PROSE_SHARE);
+}
+
 /** Tables that are already open. Its errors do not name the file. */
 export function readTables(tables: Table[], options: ReadOptions, answers?: Table[]): DataSet {
   const [{ format, gzip, encoding, delimiter, sheets }] = tables;
   const rows = answers ? withAnswers(rowsOf(tables), rowsOf(answers)) : rowsOf(tables);
   const head = take(rows, HEAD_ROWS);
   if (head.length === 0) throw new InputError('There are no rows of data.');
-  const { mapping = {}, onColumns } = options;
+  const { mapping = {}, onColumns, answerNeed } = options;
   const columns = surveyColumns(head, mapping);
   onColumns?.({ ...columns, sheets });
-  checkColumns(columns, mapping, options.needsNoAnswer);
+  const mayBePrompts = answerNeed === 'usual' ? columns.names.length === 1 : Boolean(answerNeed);
+  checkColumns(columns, mapping, mayBePrompts || options.needsNoAnswer);
 
-  const collector = new QuestionCollector(options, {
+  const layout: Layout = {
     delimiter,
     areCellsText: hasTextCells(tables[0]),
     expectsAnswer: columns.mapping.answer !== undefined,
-  });
+  };
+  layout.isProse = isProse(head, columns, options, layout);
+  const collector = new QuestionCollector(options, layout);
   for (const row of head) collector.add(row);
   for (const row of rows) collector.add(row);
   const notes = [...tables, ...(answers ?? [])].flatMap((table) => table.notes);
-  if (!isUsable(columns.mapping)) {
+  if (!isUsable(columns.mapping) && answerNeed !== 'unused') {
     const names = quotedList(columns.names);
     notes.push(`No column holds answers, so the checker gets none. The columns are ${names}.`);
   }

@@ -65,6 +65,15 @@ export function pointsOf(metrics: StepMetrics[], metric: Metric, evaluator?: str
   return points;
 }
 
+/** What a set is scored by: accuracy, unless nothing could judge its responses. Step 0 tells. */
+export function mainScore(
+  metrics: readonly StepMetrics[],
+  evaluator?: string,
+): 'avgAtK' | 'teacherKl' {
+  const { avgAtK, teacherKl } = (metrics[0] && measuredBy(metrics[0], evaluator)) ?? {};
+  return teacherKl !== undefined && Number.isNaN(avgAtK) ? 'teacherKl' : 'avgAtK';
+}
+
 /** The mean over runs, at the steps that all of them measured. */
 export function meanCurve(runs: StepMetrics[][], metric: Metric, evaluator?: string): Point[] {
   const all = runs.flatMap((metrics) => pointsOf(metrics, metric, evaluator));

@@ -51,6 +51,11 @@ function decide(signal: Signal, { taught, steps }: Evidence): Omit<Judgement, 'a
     verdict: `There is no signal to learn from: ${why}`,
   });
   if (steps.some(({ update }) => update === 'non-finite')) return no('a gradient was not finite.');
+  if (Number.isNaN(signal.studentAccuracy)) {
+    const verdict =
+      'No held-out response could be judged, so it is unclear whether the teacher does better. Read its responses, or add a pattern or a checker.';
+    return { hasSignal: 'unclear', verdict };
+  }
   if (signal.studentAccuracy > 1 - LEAST_GAIN) {
     return no(
       `the student is already right ${percent(signal.studentAccuracy)} of the time. Try harder questions.`,

@@ -2,7 +2,7 @@
 // for each variant's learning rate. What is left to run follows from what has finished, so the
 // command line and the page drive it alike, and either can stop and go on.
 import { InputError } from '../common/errors.ts';
-import { type RunConfig, SETTING_KEYS } from '../settings/config.ts';
+import { type RunConfig, SETTING_KEYS, type SettingKey } from '../settings/config.ts';
 import { SETTINGS } from '../settings/table.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { type MeasureName, MEASURES } from './measures.ts';

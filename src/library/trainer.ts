@@ -1,7 +1,10 @@
 import { InputError } from '../common/errors.ts';
+import { settingsFor } from '../data/describe.ts';
 import { type LanguageModel, taughtBy } from '../model/load/load.ts';
 import { checkSameTokenizer } from '../model/same-tokenizer.ts';
 import { resolveConfig, type RunConfig } from '../settings/config.ts';
+import { fileOf, SIDE_FILE_KEYS, SIDE_FILES } from '../settings/side-files.ts';
+import { isInstructed } from '../settings/unused.ts';
 import { taskOfKind } from '../tasks/catalogue.ts';
 import { type Checker, ownCheck } from '../tasks/checkers/own.ts';
 import { checkEvalName } from '../tasks/eval-sets.ts';
@@ -23,6 +26,10 @@ interface Inputs {
   heldOut?: Question[];
   /** Further sets to score the student on, by name. A step's metrics have them under `evals`. */
   evals?: Record<string, Question[]>;
+  /** Prompts on which the student is held to the initial model. Their answers are not used. */
+  rehearsal?: Question[];
+  /** Exchanges that only the teacher sees. Each reply is a `solution`, or else an `answer`. */
+  examples?: Question[];
   checkpoint?: Uint8Array;
   /** Judges every response, in place of the checker of its question's kind. */
   checker?: Checker;
@@ -32,13 +39,32 @@ interface Inputs {
   teacher?: Model;
 }
 
-function checkedData({ questions, heldOut, evals }: Inputs): QuestionSets | undefined {
-  if (!questions && !heldOut && !evals) return undefined;
+function checkedData(inputs: Inputs): QuestionSets | undefined {
+  const { questions, heldOut, evals, rehearsal, examples } = inputs;
+  if (!(questions ?? heldOut ?? evals ?? rehearsal ?? examples)) return undefined;
   for (const name in evals) checkEvalName(name);
-  const sets = { questions: questions ?? [], heldOut, evals };
+  const sets = { questions: questions ?? [], heldOut, evals, rehearsal, examples };
   const { data, error } = questionSetsSchema.safeParse(sets);
   if (data) return data;
   throw new InputError(`${error.issues[0].path.join('.')}: ${error.issues[0].message}.`);
+}
+
+/** `settings`, and what follows from the inputs. A set that is given is used, or refused. */
+function configFor(settings: Partial<RunConfig>, inputs: Inputs): RunConfig {
+  const named = { ...settings };
+  for (const key of SIDE_FILE_KEYS) {
+    const { set } = SIDE_FILES[key];
+    if (inputs[set] && !fileOf(key, (named[key] ??= set)))
+      throw new InputError(`${set} cannot be given with ${key} set to "${named[key]}".`);
+  }
+  const { questions = [], teacher } = inputs;
+  if (questions.length === 0) return resolveConfig(named);
+  const implied = settingsFor(questions);
+  const isBehaviour = implied.task === 'behaviour' && (isInstructed(named) || teacher);
+  return resolveConfig({
+    ...(isBehaviour ? implied : { task: taskOfKind(questions[0].kind) }),
+    ...named,
+  });
 }
 
 function engineOf(model: Model, name: string): LanguageModel {
@@ -75,8 +101,7 @@ export function createTrainer(
     throw new InputError(`${stray} is no setting here: see loadModel, and the third argument.`);
   }
   const data = checkedData(inputs);
-  const first = data?.questions.at(0);
-  const config = resolveConfig({ task: first && taskOfKind(first.kind), ...settings });
+  const config = configFor(settings, inputs);
   const { checkpoint, checker, loss } = inputs;
   if (checker !== undefined && typeof checker !== 'function')
     throw new InputError('checker must be a function.');

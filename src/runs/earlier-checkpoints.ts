@@ -1,5 +1,6 @@
 // Which checkpoints a run keeps besides its latest: a few evaluated steps, the best among them.
 import { InputError } from '../common/errors.ts';
+import { mainScore } from '../experiments/curves.ts';
 import type { StepMetrics } from '../train/report/report.ts';
 import { checkpointOf, type EarlierCheckpoint, nextStep, type SavedRun } from './saved-run.ts';
 
@@ -7,9 +8,11 @@ const MOST_KEPT = 12;
 /** Four checkpoints of SmolLM2-135M at rank 8, or two of Qwen3-0.6B. One is kept at any size. */
 const MOST_BYTES = 160 * 2 ** 20;
 
-/** Of `steps`, the one with the highest held-out Avg@k; of equal ones, the earliest. */
+/** Of `steps`, the one with the highest held-out Avg@k, or else the least KL to the teacher; of equal ones, the earliest. */
 export function bestStep(metrics: readonly StepMetrics[], steps: readonly number[]): number {
-  const score = (step: number): number => metrics[step]?.avgAtK || 0;
+  const isByKl = mainScore(metrics) === 'teacherKl';
+  const score = (step: number): number =>
+    isByKl ? -(metrics[step]?.teacherKl ?? Infinity) : metrics[step]?.avgAtK || 0;
   return steps.reduce((best, step) => (score(step) > score(best) ? step : best), steps[0] ?? 0);
 }
 

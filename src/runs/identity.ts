@@ -17,10 +17,17 @@ async function hashQuestions({
   questions,
   heldOut = [],
   evals = {},
+  rehearsal,
+  examples,
 }: QuestionSets): Promise<string> {
   const hash = sha256.create().update(utf8ToBytes(String(heldOut.length)));
   // Each further set is its name, and then its questions.
-  for (const part of [...heldOut, ...questions, ...Object.entries(evals).flat(2)]) {
+  const further = Object.entries(evals).flat(2);
+  // These are under lists, which no name or question is.
+  const sides = Object.entries({ rehearsal, examples }).flatMap(([name, set]) =>
+    set ? [[name], ...set] : [],
+  );
+  for (const part of [...heldOut, ...questions, ...further, ...sides]) {
     hash.update(utf8ToBytes(JSON.stringify(part)));
     await interruptionPoint();
   }

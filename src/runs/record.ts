@@ -87,12 +87,14 @@ const scoresSchema = z.looseObject({
   heldOutNotJudged: z.int().optional(),
   known: z.int().nonnegative().optional(),
   asked: z.int().nonnegative().optional(),
+  teacherKl: measured.optional(),
   chance,
 });
 
 const stepSchema = columnsSchema.extend({
   rehearsalKl: anyNumber.nullable().optional(),
   teacherQuestions: z.int().nonnegative().optional(),
+  teacherKl: measured.optional(),
   chance,
   evals: z.record(z.string(), scoresSchema).optional(),
 });

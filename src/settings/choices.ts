@@ -2,8 +2,15 @@
 import { TASK_SUMMARIES } from '../tasks/catalogue.ts';
 import type { RunConfig, SettingKey } from './config.ts';
 import { METHODS } from './methods.ts';
-import { type PresetName, presetSettings, RECOMMENDED, type RecommendedName } from './presets.ts';
+import {
+  type PresetName,
+  presetSettings,
+  READY_EXAMPLE,
+  RECOMMENDED,
+  type RecommendedName,
+} from './presets.ts';
 import { SETTINGS } from './table.ts';
+import { isInstructed } from './unused.ts';
 
 type Values = Partial<RunConfig>;
 
@@ -24,10 +31,12 @@ export interface Resolved {
 const KEYS = Object.keys(SETTINGS) as SettingKey[];
 const DEFAULTS: Values = Object.fromEntries(KEYS.map((key) => [key, SETTINGS[key].initial]));
 
-function underlying({ recommended, preset }: Choices): Record<'model' | 'preset', Values> {
+function underlying(choices: Choices): Record<'model' | 'preset', Values> {
+  const { recommended, preset, data } = choices;
+  const example = preset === 'behaviour' && !data && !isInstructed(choices) && READY_EXAMPLE;
   return {
     model: recommended ? RECOMMENDED[recommended] : {},
-    preset: preset ? presetSettings(preset, recommended ? 'large' : 'toy') : {},
+    preset: preset ? { ...presetSettings(preset, recommended ? 'large' : 'toy'), ...example } : {},
   };
 }
 
@@ -78,8 +87,9 @@ export function withChanges(choices: Choices, changes: Choices): Choices {
 
 /** Likewise for a preset, where it wins. The task of the user's own questions stays. */
 export function withPreset(choices: Choices, preset?: PresetName): Choices {
-  const { recommended, method, data, task } = choices;
-  const { sources } = layered({ recommended, preset, method, task: data ? task : undefined });
+  const { recommended, method, data, task, instruction, examples } = choices;
+  const own = { data, task: data ? task : undefined, instruction, examples };
+  const { sources } = layered({ recommended, preset, method, ...own });
   const replaced = KEYS.filter((key) => sources[key] === 'preset');
   return { ...without(choices, replaced), preset };
 }
@@ -88,7 +98,8 @@ export function withPreset(choices: Choices, preset?: PresetName): Choices {
 export function keeping(choices: Choices, config: RunConfig): Choices {
   const kept = { ...choices };
   let given = layered(kept).config;
-  for (const key of KEYS) {
+  // Twice, since an instruction of the user's takes a preset's pattern from an earlier row.
+  for (const key of [...KEYS, ...KEYS]) {
     if (given[key] === config[key]) continue;
     // One at a time, since the task and the method bring values for later rows.
     given = layered(Object.assign(kept, { [key]: config[key] })).config;

@@ -1,5 +1,5 @@
 // The paper's three experimental settings as they become for the models that a tab can train, and
-// the settings with which a real model learns facts.
+// the settings with which a real model learns facts or a behaviour.
 import type { RunConfig, SettingKey } from './config.ts';
 
 type Settings = Partial<RunConfig>;
@@ -115,8 +115,8 @@ export type PaperPresetName = keyof typeof presets;
 export const PRESETS: Record<PaperPresetName, Preset> = presets;
 export const PAPER_PRESET_NAMES = Object.keys(presets) as PaperPresetName[];
 
-export type PresetName = PaperPresetName | 'facts';
-export const PRESET_NAMES: PresetName[] = [...PAPER_PRESET_NAMES, 'facts'];
+export type PresetName = PaperPresetName | 'facts' | 'behaviour';
+export const PRESET_NAMES: PresetName[] = [...PAPER_PRESET_NAMES, 'facts', 'behaviour'];
 
 /** Chosen with SmolLM2-135M-Instruct on seed 0. docs/results.md has what other seeds give. */
 export const FACTS_SETTINGS: Settings = {
@@ -137,12 +137,41 @@ export const FACTS_SETTINGS: Settings = {
   kept: true,
 };
 
+/** Chosen with SmolLM2-135M-Instruct on seed 0. */
+const BEHAVIOUR_SETTINGS: Settings = {
+  task: 'behaviour',
+  steps: 12,
+  // A format's first token may be far outside the student's top K, where the tail would hide it.
+  topK: null,
+  questionsPerStep: 4,
+  rolloutsPerQuestion: 1,
+  maxResponseTokens: 40,
+  temperature: 0.7,
+  learningRate: 0.002,
+  warmupSteps: 0,
+  evalEvery: 12,
+  evalQuestions: 16,
+  evalSamples: 1,
+};
+
+/** The value of `examples` that needs no file. */
+export const BUILT_IN_EXAMPLES = 'built-in';
+
+/** What the behaviour preset teaches unless it is given data, an instruction or examples. */
+export const READY_EXAMPLE: Settings = {
+  instruction: 'Always reply in JSON of the form {"answer": "..."}, with one short sentence.',
+  examples: BUILT_IN_EXAMPLES,
+  match: 'pattern',
+  pattern: String.raw`^\{"answer": "[^"\n]+"\}$`,
+};
+
 /** A start for a real model: `large` on any task, and `facts` for one that is known to learn them. */
 export const RECOMMENDED = { large: SCALES.large, facts: FACTS_SETTINGS };
 export type RecommendedName = keyof typeof RECOMMENDED;
 
 export function presetSettings(name: PresetName, scale: Scale): Settings {
   if (name === 'facts') return FACTS_SETTINGS;
+  if (name === 'behaviour') return BEHAVIOUR_SETTINGS;
   const { paper, task, scaled } = PRESETS[name];
   return { task, ...paper, ...SCALES[scale], ...scaled[scale] };
 }

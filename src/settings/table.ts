@@ -18,6 +18,7 @@ import {
   noTarget,
   noTeacher,
   nothingToCut,
+  nothingToSee,
   oneUpdate,
   referenceInTarget,
   noTeacherModel,
@@ -194,7 +195,7 @@ export const SETTINGS = {
   }),
   feedback: choice('sibling', FEEDBACK_MODES, {
     label: 'Feedback',
-    help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback. none is for a separate teacher.',
+    help: 'What the teacher is shown: another rollout that was right (sibling), the worked solution, or a sibling or else the checker’s report (environment). shuffled is a control that shows another question’s feedback. none is for an instruction, examples or a separate teacher.',
     group: 'teacher',
     unused: [noTeacher],
   }),
@@ -225,6 +226,21 @@ export const SETTINGS = {
       allows: (value) => !value || (value.includes('{question}') && value.includes('{feedback}')),
     },
   ),
+  instruction: text('', {
+    label: 'Instruction',
+    help: 'A system message that only the teacher sees. The student learns to behave as if it had seen it.',
+    group: 'teacher',
+    added: 15,
+    unused: [noTeacher],
+    multiline: true,
+  }),
+  examples: text('', {
+    label: 'Examples',
+    help: 'A file of exchanges, such as prompt and completion rows, that only the teacher sees before the question. built-in is two with replies in JSON.',
+    group: 'teacher',
+    added: 16,
+    unused: [noTeacher],
+  }),
   teacherThinking: toggle(false, {
     label: 'Teacher’s thinking',
     help: 'Turns thinking on for the teacher and the reference alone, if the chat template has that switch.',
@@ -234,9 +250,9 @@ export const SETTINGS = {
   }),
   referenceContext: choice('feedback', ['feedback', 'plain'], {
     label: 'Reference context',
-    help: 'Whether the frozen reference sees the feedback too, or only what the student sees.',
+    help: 'Whether the frozen reference sees the feedback, instruction and examples too, or only what the student sees.',
     group: 'teacher',
-    unused: [noTarget, noFeedback],
+    unused: [noTarget, nothingToSee],
   }),
   teacherRate: numeric(
     0.05,

@@ -13,6 +13,8 @@ interface Others {
   teacherModel: string;
   teacherRate: number;
   feedback: FeedbackMode;
+  instruction: string;
+  examples: string;
   updatesPerBatch: number;
   rehearse: string;
   task: string;
@@ -21,6 +23,10 @@ interface Others {
 
 /** Gives the reason where it holds. */
 export type Reason = (others: Others) => string | false;
+
+/** Whether the teacher is told anything before the question. */
+export const isInstructed = (run: Partial<Pick<Others, 'instruction' | 'examples'>>): boolean =>
+  Boolean(run.instruction || run.examples);
 
 export const noSampling: Reason = (others) =>
   !samplesRollouts(others) &&
@@ -37,7 +43,11 @@ export const noTarget: Reason = (others) =>
   (others.distillationWeight === 0 && 'a distillation weight of 0 leaves only GRPO');
 
 export const noFeedback: Reason = (others) =>
-  noTeacher(others) || (others.feedback === 'none' && 'the teacher sees only the question');
+  noTeacher(others) ||
+  (others.feedback === 'none' &&
+    `the teacher sees ${isInstructed(others) ? 'no feedback' : 'only the question'}`);
+
+export const nothingToSee: Reason = (others) => !isInstructed(others) && noFeedback(others);
 
 /** Supervised training has no feedback, but cuts its solutions to the same budget. */
 export const nothingToCut: Reason = (others) => samplesRollouts(others) && noFeedback(others);

@@ -4,7 +4,7 @@ import type { FeedbackMode } from './task.ts';
 interface TaskSummary {
   description: string;
   /** The feedback that the task is normally trained with. */
-  usualFeedback: Exclude<FeedbackMode, 'shuffled' | 'none'>;
+  usualFeedback: Exclude<FeedbackMode, 'shuffled'>;
 }
 
 const summaries = {
@@ -29,6 +29,10 @@ const summaries = {
     description: 'Learn a few new facts, and give them when asked in other words.',
     usualFeedback: 'solution',
   },
+  behaviour: {
+    description: 'Learn a format or a tone from an instruction, on prompts without answers.',
+    usualFeedback: 'none',
+  },
 } satisfies Record<string, TaskSummary>;
 
 export type TaskName = keyof typeof summaries;
@@ -36,8 +40,8 @@ export const TASK_SUMMARIES: Record<TaskName, TaskSummary> = summaries;
 export const TASK_NAMES = Object.keys(summaries) as TaskName[];
 
 /** The tasks that the bundled model was pretrained for. Each is also a kind of question. */
-export type ToyTaskName = Exclude<TaskName, 'facts'>;
-export const TOY_TASK_NAMES = TASK_NAMES.filter((name) => name !== 'facts');
+export type ToyTaskName = Exclude<TaskName, 'facts' | 'behaviour'>;
+export const TOY_TASK_NAMES = TASK_NAMES.filter((name) => name !== 'facts' && name !== 'behaviour');
 
 export const KINDS = [...TOY_TASK_NAMES, 'short-answer'] as const;
 export type Kind = (typeof KINDS)[number];

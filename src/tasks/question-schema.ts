@@ -43,8 +43,14 @@ export const questionSetsSchema: z.ZodType<QuestionSets> = z
     questions: z.array(questionSchema),
     heldOut: z.array(questionSchema).optional(),
     evals: z.record(z.string(), z.array(questionSchema).min(1)).optional(),
+    rehearsal: z.array(questionSchema).min(1).optional(),
+    examples: z.array(questionSchema).min(1).optional(),
   })
-  .refine(({ questions, heldOut, evals }) => questions.length > 0 || (evals && !heldOut), {
-    path: ['questions'],
-    error: 'expected at least one question',
-  });
+  .refine(
+    ({ questions, heldOut, evals, rehearsal, examples }) =>
+      questions.length > 0 || ((evals ?? rehearsal ?? examples) && !heldOut),
+    {
+      path: ['questions'],
+      error: 'expected at least one question',
+    },
+  );

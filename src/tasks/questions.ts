@@ -11,14 +11,20 @@ export interface QuestionSource {
 
 /** A user's questions. Without `heldOut`, some of `questions` are set aside by the run's seed. */
 export interface QuestionSets {
-  /** Empty where the task's own are used, and the user gives only `evals`. */
+  /** Empty where the task's own are used, and the user gives only other sets. */
   questions: Question[];
   heldOut?: Question[];
   /** Further evaluation sets, by name. */
   evals?: Record<string, Question[]>;
   /** Prompts on which the student is held to the initial model. */
   rehearsal?: Question[];
+  /** Exchanges that only the teacher sees. Each reply is a solution, or else an answer. */
+  examples?: Question[];
 }
+
+/** Nothing says which responses are right. It may still have a demonstration as its solution. */
+export const lacksAnswer = ({ answer, accepted, allowedCalls, tests }: Question): boolean =>
+  !answer && !accepted?.length && !allowedCalls && !tests;
 
 const HELD_OUT_ONE_IN = 8;
 const MOST_DRAWS_PER_QUESTION = 200;

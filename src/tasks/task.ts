@@ -93,6 +93,8 @@ export interface Verdict {
    * the scores and the loss.
    */
   judged?: false;
+  /** Present beside `judged` where there is no answer to check. Such a response is still trained on. */
+  noAnswer?: true;
 }
 
 /** Calls may overlap. */

@@ -5,7 +5,7 @@ import { deriveSeed } from '../common/random.ts';
 import type { SamplingSettings } from '../objective/settings.ts';
 import type { RunConfig } from '../settings/config.ts';
 import type { Question, Verdict } from '../tasks/task.ts';
-import { isJudged } from '../tasks/verdict.ts';
+import { isJudged, isUndecided } from '../tasks/verdict.ts';
 import { judged } from './batch/examples.ts';
 import { chooseFeedback } from './batch/feedback.ts';
 import { type Rollout, rollOut, type RolloutRequest, type StepContext } from './batch/rollouts.ts';
@@ -13,6 +13,7 @@ import { teacherPromptFor } from './batch/teacher-prompt.ts';
 import type { Policy } from './policy.ts';
 import type { StepTracker } from './report/progress.ts';
 import type { AnswerReport, Evaluation, Scores } from './report/report.ts';
+import { isScoredByTeacher, teacherKl } from './teacher-kl.ts';
 
 /** The teacher's accuracy is a side figure, and gets no more samples of a question than this. */
 export const TEACHER_SAMPLES = 4;
@@ -33,7 +34,7 @@ export function scoreSamples(samples: Verdict[][], k = samples[0].length): Score
     .map((verdicts) => verdicts.filter(isJudged))
     .filter(({ length }) => length > 0);
   const all = groups.flat();
-  const heldOutNotJudged = samples.flat().length - all.length;
+  const heldOutNotJudged = samples.flat().filter(isUndecided).length;
   return {
     k,
     ...(heldOutNotJudged > 0 && { heldOutNotJudged }),
@@ -129,7 +130,10 @@ export function questionSet(
         sampling: evaluationSampler(config),
         seed: deriveSeed(config.seed, 'evaluation'),
       };
-      const groups = await rollOut(context, questions, { ...draws, policy, count, job });
+      const hasKl = isScoredByTeacher(config, questions);
+      const [answering, measuring] = job.parts([2, Number(hasKl)]);
+      const groups = await rollOut(context, questions, { ...draws, policy, count, job: answering });
+      const kl = hasKl && { teacherKl: await teacherKl(context, groups, policy, measuring) };
       const scores = scoreSamples(groups.map((group) => group.map(({ verdict }) => verdict)));
       const chance = chanceOf(questions, count);
       const taught = (policy: Policy, job: Job): Promise<TaughtQuestion[]> =>
@@ -140,7 +144,7 @@ export function questionSet(
           job,
         });
       return {
-        scores: { ...scores, ...(chance && { chance }) },
+        scores: { ...scores, ...kl, ...(chance && { chance }) },
         groups,
         ...(asksTeacher && { taught }),
       };

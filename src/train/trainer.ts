@@ -11,7 +11,13 @@ import { type LiveSettings, resolveConfig, type RunConfig } from '../settings/co
 import { hasTeacher } from '../settings/methods.ts';
 import type { Check } from '../tasks/task.ts';
 import { isTaught } from './batch/examples.ts';
-import { checkAnswersDiffer, questionsFor, type RunQuestions } from './batch/question-source.ts';
+import {
+  checkAnswersDiffer,
+  exchangesFor,
+  questionsFor,
+  type RunQuestions,
+} from './batch/question-source.ts';
+import { checkTeachable } from './batch/unanswered.ts';
 import { checkMatches, decodeCheckpoint, encodeCheckpoint } from './checkpoint.ts';
 import { evaluate, type HeldOutResult } from './evaluate.ts';
 import { TokenInspector } from './inspect/token-inspector.ts';
@@ -70,6 +76,7 @@ export class Trainer {
     const { backend, sites } = model.network;
     const layout = new AdapterLayout(sites, config.loraRank, config.loraAlpha);
     const recipe = recipeFor(model, config, questions, loss);
+    const exchanges = exchangesFor(config, questions);
     const saved = checkpoint && decodeCheckpoint(checkpoint);
     if (saved) checkMatches(saved, model, layout.length);
     const seed = deriveSeed(config.seed, 'adapter');
@@ -78,7 +85,15 @@ export class Trainer {
       : Parameters.initial(backend, layout.initialValues(new Random(seed)));
     this.nextStep = saved?.step ?? 0;
     this.teacherFingerprint = saved?.teacherFingerprint ?? model.teacher?.fingerprint;
-    this.context = { model, config, check, recipe, layout, reference: Policy.initial(model) };
+    this.context = {
+      model,
+      config,
+      check,
+      exchanges,
+      recipe,
+      layout,
+      reference: Policy.initial(model),
+    };
     this.inspector = new TokenInspector(this.context);
   }
 
@@ -204,10 +219,11 @@ export class Trainer {
 
   /** Not in the constructor: a saved run that cannot go on must still open, to be exported. */
   private checkCanTrain(): void {
-    const { model, config, recipe } = this.context;
+    const { model, config, recipe, check } = this.context;
     const needsTeacher = this.teacherFingerprint ?? (hasTeacher(config) && config.teacherModel);
     if (needsTeacher && !model.teacher)
       throw new InputError('This run has a separate teacher. Give that model too.');
+    if (!check) checkTeachable(this.context, this.questions.training);
     checkAnswersDiffer(config, this.questions);
     recipe.responses.check?.(this.questions.training ?? []);
   }

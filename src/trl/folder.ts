@@ -5,8 +5,10 @@ import type { LanguageModel } from '../model/load/load.ts';
 import { PLAIN_TEMPLATE } from '../model/tokenizer.ts';
 import type { RunConfig } from '../settings/config.ts';
 import { hasTeacher, METHODS, samplesRollouts } from '../settings/methods.ts';
+import { isInstructed } from '../settings/unused.ts';
+import { needsAnswers } from '../tasks/checkers/match.ts';
 import { standardTeacherPrompt } from '../tasks/feedback.ts';
-import type { QuestionSets } from '../tasks/questions.ts';
+import { lacksAnswer, type QuestionSets } from '../tasks/questions.ts';
 import type { Question } from '../tasks/task.ts';
 import { questionsFor } from '../train/batch/question-source.ts';
 import { chatFor } from '../train/batch/rollouts.ts';
@@ -97,12 +99,31 @@ function settingsOf({ trainer, model: { tokenizer }, data, checker }: Run): obje
   };
 }
 
+/** What the run has that the folder's trainer lacks, by name. */
+function unsupportedIn({ trainer, data, checker }: Run): string[] {
+  const { config } = trainer.position;
+  const isUnchecked = !checker && needsAnswers(config);
+  return [
+    config.rehearse !== 'none' && 'rehearsal (rehearse)',
+    hasTeacher(config) && isInstructed(config) && 'an instruction or examples for the teacher',
+    isUnchecked &&
+      questionsFor(config, data).training?.some(lacksAnswer) &&
+      'questions without answers',
+  ].filter((part) => typeof part === 'string');
+}
+
 /** Each file's bytes, by its path. */
 export async function trlFiles(run: Run): Promise<Files> {
   const { trainer, model, data, loss } = run;
   if (loss) {
     throw new InputError(
       `This run has a loss of your own (${loss.name}), which is JavaScript, and the TRL folder cannot run it. Export the adapter for PEFT, and write the loss in PyTorch.`,
+    );
+  }
+  const unsupported = unsupportedIn(run);
+  if (unsupported.length > 0) {
+    throw new InputError(
+      `The TRL folder cannot continue a run with ${unsupported.join(', or with ')}. Export the adapter for PEFT instead.`,
     );
   }
   const { config } = trainer.position;

@@ -16,9 +16,9 @@ export function formatShort(value: number): string {
   return (size < 0.005 ? value.toExponential(0) : value.toFixed(2)).replaceAll('-', '−');
 }
 
-/** A rate in [0, 1]. */
+/** A rate in [0, 1], or NaN where none was measured. */
 export function formatRate(rate: number): string {
-  return `${(100 * rate).toFixed(1)}%`;
+  return Number.isNaN(rate) ? '–' : `${(100 * rate).toFixed(1)}%`;
 }
 
 export function plural(count: number, noun: string): string {

@@ -47,8 +47,8 @@ const unusedWith = (settings) =>
   );
 
 const OF_TEACHER = `divergence alpha alphaSchedule rho topK tail referenceKl tokenClip importanceClip
-  distillationWeight teacherModel teacherQuantise feedback feedbackNoise teacherPrompt teacherThinking
-  referenceContext teacherRate teacherUpdate`;
+  distillationWeight teacherModel teacherQuantise feedback feedbackNoise teacherPrompt
+  instruction examples teacherThinking referenceContext teacherRate teacherUpdate`;
 
 test.each([
   [{}, 'referenceKl importanceClip teacherQuantise'],

@@ -47,7 +47,11 @@ test.each(fixture.cases.flatMap((each) => [null, 90].map((tokens) => [each.name,
       vi.mocked(generate).mockResolvedValueOnce(each.map(({ response }) => response));
     const trainer = bundled.trainer(
       { ...settings, questionsPerStep: questions.length, rolloutsPerQuestion: 4, microBatchTokens },
-      { batch: () => questions.map(asQuestion), rehearsal: rehearsed.map(asQuestion) },
+      {
+        batch: () => questions.map(asQuestion),
+        rehearsal: rehearsed.map(asQuestion),
+        examples: fixture.examples,
+      },
       checkpointOf(student, teacher, teacherModel?.fingerprint),
       undefined,
       { teacher: teacherModel, loss: own && { [own]: OWN[own] } },

@@ -71,11 +71,11 @@ function inWords(responses: Rollout[]): string {
 }
 
 function scoresInWords(questions: Question[], verdicts: Verdict[][]): string {
-  const unjudged = verdicts.flat().find((verdict) => !isJudged(verdict));
-  const reason = printable(unjudged?.feedback ?? '');
+  const unjudged = verdicts.flat().filter((verdict) => !isJudged(verdict));
+  const reason = printable(unjudged.at(0)?.feedback ?? '');
   const scored = questions.filter((_, index) => verdicts[index].some(isJudged));
   if (scored.length === 0) return `No response was judged, so there is no score. ${reason}`.trim();
-  const { k, heldOutNotJudged, ...scores } = scoreSamples(verdicts);
+  const { k, ...scores } = scoreSamples(verdicts);
   const chance = chanceOf(scored, k);
   const table = alignedRows([
     ['', `Avg@${k}`, `Pass@${k}`, `Maj@${k}`],
@@ -85,7 +85,8 @@ function scoresInWords(questions: Question[], verdicts: Verdict[][]): string {
     ],
     ...(chance ? [['chance', ...CHANCE_METRICS.map((metric) => fixed(chance[metric]))]] : []),
   ]);
-  return unjudged ? `${table}\nResponses left out: ${heldOutNotJudged}. ${reason}`.trim() : table;
+  if (unjudged.length === 0) return table;
+  return `${table}\nResponses left out: ${unjudged.length}. ${reason}`.trim();
 }
 
 async function evaluate(source: string, { data: file, ...flags }: Flags): Promise<void> {
@@ -101,7 +102,9 @@ async function evaluate(source: string, { data: file, ...flags }: Flags): Promis
       `Warning: The run was judged by the checker ${name}. Without --checker, the built-in one judges.`,
     );
   }
-  const { data, heldOut } = await readSource(file, flags);
+  const mayLackAnswers = config.task === 'behaviour' || config.match === 'pattern';
+  const answerNeed = mayLackAnswers ? 'optional' : 'usual';
+  const { data, heldOut } = await readSource(file, { ...flags, answerNeed });
   if (heldOut) console.error(`${file}: Its held-out part is scored.`);
   const questions = (heldOut ?? data).questions.slice(0, given.evalQuestions);
   await withStudent(found, async (model, { student }) => {

@@ -4,20 +4,16 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../../common/errors.ts';
 import { RowError } from '../../data/collect.ts';
 import { type Mapping, ROLES } from '../../data/columns/names.ts';
-import { MappingError, NoAnswersError } from '../../data/columns/parts.ts';
-import {
-  commonestTask,
-  describeColumns,
-  describeData,
-  describeSplit,
-} from '../../data/describe.ts';
+import { MappingError, NoAnswersError, PromptsAloneError } from '../../data/columns/parts.ts';
+import { describeColumns, describeData, describeSplit, settingsFor } from '../../data/describe.ts';
 import { EncodingError } from '../../data/files/decode.ts';
 import { ANSWER_LISTS, type AnswerList, AnswerListError } from '../../data/questions/answers.ts';
 import { type Numbering, NUMBERINGS } from '../../data/questions/numbering.ts';
-import { type DataSet, readFiles } from '../../data/read.ts';
+import { type DataSet, readFiles, type ReadOptions } from '../../data/read.ts';
 import { downloadPublicSet } from '../../data/sources/download.ts';
 import { isPublicSet, PUBLIC_SET_NAMES, PUBLIC_SETS } from '../../data/sources/public-sets.ts';
-import type { TaskName } from '../../tasks/catalogue.ts';
+import type { RunConfig } from '../../settings/config.ts';
+import { fileOf, SIDE_FILE_KEYS, SIDE_FILES } from '../../settings/side-files.ts';
 import { readEvalSets } from '../../tasks/eval-sets.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
 import { answersBeside, openSource } from './data-source.ts';
@@ -35,12 +31,18 @@ export interface DataFlags {
   dataMirror?: string;
   /** With a checker of the user's own, a question needs no answer, and keeps its row's other columns. */
   checker?: string;
+  /** Not a flag: it follows from what the file is for. */
+  answerNeed?: ReadOptions['answerNeed'];
 }
 
 const HEADING = 'Data:';
 
 const REMEDIES = [
   [MappingError, 'Name them with --column prompt=NAME --column answer=NAME.'],
+  [
+    PromptsAloneError,
+    'To train on prompts alone, add --instruction, --examples or --teacher-model, or a --pattern or --checker.',
+  ],
   [NoAnswersError, 'Name such a file with --answers, or a column with --column answer=NAME.'],
   [RowError, '--skip-unusable leaves such rows out.'],
   [EncodingError, 'The flag is --encoding.'],
@@ -123,6 +125,7 @@ export async function readDataFile(
     answerList,
     skipUnusable,
     withResponses,
+    answerNeed: withResponses ? undefined : (flags.answerNeed ?? 'usual'),
     needsNoAnswer: hasChecker,
     withColumns: hasChecker,
   };
@@ -163,11 +166,11 @@ export async function readSource(
   };
 }
 
-/** The questions of a run. `task` is their commonest kind. */
+/** The questions of a run. */
 export async function openData(
   source: string,
   flags: DataFlags,
-): Promise<{ sets: QuestionSets; task: TaskName }> {
+): Promise<{ sets: QuestionSets; settings: Partial<RunConfig> }> {
   const { data, heldOut: published } = await readSource(source, flags);
   const heldOut =
     flags.heldOut === undefined
@@ -175,7 +178,22 @@ export async function openData(
       : await readDataFile(flags.heldOut, { ...flags, answers: undefined });
   const sets = { questions: data.questions, heldOut: heldOut?.questions };
   for (const line of describeSplit(sets)) console.error(line);
-  return { sets, task: commonestTask(data.questions) };
+  return { sets, settings: settingsFor(data.questions) };
+}
+
+/** The files of `--rehearse` and `--examples`. The flags that name the data's columns are not for them. */
+export async function openSideFiles(
+  config: RunConfig,
+  { encoding, dataMirror }: DataFlags,
+): Promise<Partial<QuestionSets>> {
+  const sets: Partial<QuestionSets> = {};
+  for (const key of SIDE_FILE_KEYS) {
+    const source = fileOf(key, config[key]);
+    const read =
+      source && (await readSource(source, { encoding, dataMirror, answerNeed: 'unused' }));
+    if (read) sets[SIDE_FILES[key].set] = read.data.questions;
+  }
+  return sets;
 }
 
 /** The sets of `--also-eval`, if there are any. Of a public set, it takes the held-out part if there is one. */

@@ -12,11 +12,12 @@ import type { Choices } from '../../settings/choices.ts';
 import { resolveChoices, type RunConfig, type SettingKey } from '../../settings/config.ts';
 import { teacherWarning } from '../../settings/notes.ts';
 import { PRESET_NAMES, type PresetName } from '../../settings/presets.ts';
+import { isInstructed } from '../../settings/unused.ts';
 import { refuseBadPattern } from '../../tasks/checkers/match.ts';
 import type { QuestionSets } from '../../tasks/questions.ts';
 import { overlapWarnings } from '../../train/batch/question-source.ts';
 import { refuseUnusedLoss } from '../../train/losses/own.ts';
-import { addDataOptions, type DataFlags, openData, openEvals } from './open-data.ts';
+import { addDataOptions, type DataFlags, openData, openEvals, openSideFiles } from './open-data.ts';
 import { addSettingOptions, givenSettings, type SettingFlags } from './run-options.ts';
 
 export type RunFlags = SettingFlags &
@@ -42,7 +43,7 @@ const LARGE_MODEL_BYTES = 2 ** 30;
 export function addRunOptions(command: Command, except: readonly SettingKey[] = []): Command {
   const preset = new Option(
     '--preset <name>',
-    'start from one of the paper’s settings, scaled down, or from those that teach a real model facts',
+    'start from one of the paper’s settings, scaled down, or from those that teach a real model facts or a behaviour',
   );
   command
     .addOption(preset.choices(PRESET_NAMES))
@@ -97,11 +98,19 @@ export async function openCode(
 }
 
 function adviceOn({ model, config }: OpenRun, { large, preset }: RunFlags): string | undefined {
-  if (config.model === 'bundled' && config.task === 'facts') {
+  if (config.model === 'bundled' && ['facts', 'behaviour'].includes(config.task)) {
     return `The bundled model is a toy that cannot answer in words. Add: --model ${pinnedAddress(SMOLLM2_135M)}`;
   }
-  if (model.memoryBytes <= LARGE_MODEL_BYTES || large || preset === 'facts') return undefined;
-  const remedy = config.task === 'facts' ? '--preset facts' : '--large';
+  if (
+    model.memoryBytes <= LARGE_MODEL_BYTES ||
+    large ||
+    preset === 'facts' ||
+    preset === 'behaviour'
+  )
+    return undefined;
+  const remedy = ['facts', 'behaviour'].includes(config.task)
+    ? `--preset ${config.task}`
+    : '--large';
   return `The default settings suit the bundled model. ${remedy} gives ones for this size.`;
 }
 
@@ -121,22 +130,26 @@ export async function openRun(flags: RunFlags, earlier: RunRecord[] = []): Promi
   const flagged = withImplied(givenSettings(flags));
   if (!flagged.data && flags.heldOut !== undefined)
     throw new InputError('--held-out needs --data.');
-  const data = flagged.data ? await openData(flagged.data, flags) : undefined;
-  // Without answers there is no solution to show, only what the checker says.
-  const lacksAnswers = data?.sets.questions.every(
-    ({ answer, solution, tests }) => !answer && !solution && !tests,
-  );
+  const isTaught = isInstructed(flagged) || Boolean(flagged.teacherModel);
+  const isChecked = flags.checker !== undefined || Boolean(flagged.pattern);
+  const mayLackAnswers = isTaught || isChecked || flags.preset === 'behaviour';
+  const reading: DataFlags = { ...flags, answerNeed: mayLackAnswers ? 'optional' : 'usual' };
+  const data = flagged.data ? await openData(flagged.data, reading) : undefined;
+  // With prompts alone and no one else to teach them, there is only what the checker says.
+  const learnsFromChecker =
+    isChecked && !isTaught && data?.settings.task === 'behaviour' && !data.settings.feedback;
   const given: Choices = {
     recommended: flags.large && 'large',
     preset: flags.preset,
-    task: data?.task,
-    feedback: lacksAnswers ? 'environment' : undefined,
+    ...(learnsFromChecker ? { task: 'facts', feedback: 'environment' } : data?.settings),
     ...flagged,
   };
   const { config } = resolveChoices(given);
   const code = await openCode(config, flags);
-  const evals = await openEvals(config.alsoEval, flags);
-  const sets = evals ? { questions: [], ...data?.sets, evals } : data?.sets;
+  const evals = await openEvals(config.alsoEval, reading);
+  const others = { ...(evals && { evals }), ...(await openSideFiles(config, flags)) };
+  const sets =
+    Object.keys(others).length > 0 ? { questions: [], ...data?.sets, ...others } : data?.sets;
   for (const warning of overlapWarnings(config, sets)) console.error(`Warning: ${warning}`);
   const like = earlier.find((record) => record.firstConfig.model === config.model);
   const model = await openModel({ ...config, runtime: runtimeAfter(like, config) });

@@ -1,6 +1,7 @@
 // Figures laid out for a terminal.
 
-export const fixed = (value: number | null | undefined): string => value?.toFixed(3) ?? '-';
+export const fixed = (value: number | null | undefined): string =>
+  value == null || Number.isNaN(value) ? '-' : value.toFixed(3);
 
 /** The first column to the left, and the others to the right. */
 export function alignedRows(rows: string[][]): string {

@@ -1,14 +1,17 @@
 // What `train` says to people: its progress, its warnings and its summary.
 import { formatDuration } from '../../common/duration.ts';
 import { sum } from '../../common/lists.ts';
-import { CHANCE_METRICS, chanceOf } from '../../experiments/chance.ts';
+import { chanceOf } from '../../experiments/chance.ts';
 import {
   BUILT_IN_SETS,
   evaluatorLabel,
   evaluatorsOf,
+  mainScore,
   measuredBy,
+  pointsOf,
 } from '../../experiments/curves.ts';
 import { ProgressBar } from '../../node/progress-bar.ts';
+import { bestStep } from '../../runs/earlier-checkpoints.ts';
 import { withOwnLoss } from '../../runs/labels.ts';
 import { forgetting, keptCounts } from '../../runs/forgetting.ts';
 import type { RunRecord } from '../../runs/record.ts';
@@ -17,7 +20,7 @@ import { oneLine } from '../../runs/tables/table.ts';
 import { teacherDecay, WHY_TEACHERS_DECAY } from '../../runs/teacher-decay.ts';
 import { flagName, type RunConfig } from '../../settings/config.ts';
 import { METHODS } from '../../settings/methods.ts';
-import { brief, isJudged } from '../../tasks/verdict.ts';
+import { brief, isUndecided } from '../../tasks/verdict.ts';
 import { describePhase, SLOW_STEP_MS, type StepProgress } from '../../train/report/progress.ts';
 import { countNotJudged, type StepMetrics, type StepReport } from '../../train/report/report.ts';
 import { alignedRows, fixed } from './tables.ts';
@@ -38,7 +41,7 @@ export function notJudgedWarning({ metrics, rollouts }: StepReport): string | un
   const { step, notJudged = 0 } = metrics;
   const all = countNotJudged(metrics);
   if (all === 0) return undefined;
-  const reason = rollouts.find(({ verdict }) => !isJudged(verdict))?.verdict.feedback ?? '';
+  const reason = rollouts.find(({ verdict }) => isUndecided(verdict))?.verdict.feedback ?? '';
   return `step ${step}: the checker could not judge ${notJudged} of the rollouts and ${all - notJudged} of the held-out samples, so they are left out of the scores and the loss. ${reason}`.trim();
 }
 
@@ -60,7 +63,9 @@ function caption(config: RunConfig, metrics: StepMetrics[]): string {
   const { step, loss, entropy } = metrics[metrics.length - 1];
   const scored = metrics.findLast(isEvaluated);
   const scores = [undefined, ...evaluatorsOf([metrics])].map((evaluator) => {
-    const { avgAtK, chance } = (scored && measuredBy(scored, evaluator)) ?? {};
+    const { avgAtK, teacherKl, chance } = (scored && measuredBy(scored, evaluator)) ?? {};
+    if (mainScore(metrics, evaluator) === 'teacherKl')
+      return `${oneLine(evaluatorLabel(evaluator))} KL to the teacher ${fixed(teacherKl)}`;
     const name = evaluator === undefined ? `Avg@${config.evalSamples}` : evaluatorLabel(evaluator);
     return `${oneLine(name)} ${fixed(avgAtK)}${chance ? ` (chance ${fixed(chance.avgAtK)})` : ''}`;
   });
@@ -146,10 +151,20 @@ export class TrainDisplay {
 /** Every set's rows are of the same steps, since the best is the best on the held-out questions. */
 function scoreTable(metrics: StepMetrics[], k: number, evaluator?: string): string {
   const evaluated = metrics.filter(isEvaluated);
-  const best = evaluated.reduce((a, b) => ((b.avgAtK || 0) > (a.avgAtK || 0) ? b : a));
+  const numbers = evaluated.map(({ step }) => step);
+  const best = metrics[bestStep(metrics, numbers)];
   const steps = { first: evaluated[0], best, final: evaluated[evaluated.length - 1] };
   const isHeldOut = evaluator === undefined;
-  const columns = [...CHANCE_METRICS, ...(isHeldOut ? (['entropy'] as const) : [])];
+  const titles = {
+    ...(mainScore(metrics, evaluator) === 'avgAtK' && {
+      avgAtK: `Avg@${k}`,
+      passAtK: `Pass@${k}`,
+      majAtK: `Maj@${k}`,
+    }),
+    ...(pointsOf(metrics, 'teacherKl', evaluator).length > 0 && { teacherKl: 'KL to the teacher' }),
+    ...(isHeldOut && { entropy: 'entropy' }),
+  };
+  const columns = Object.keys(titles) as (keyof typeof titles)[];
   const rows = Object.entries(steps).map(([name, step]) => [
     name,
     String(step.step),
@@ -157,8 +172,7 @@ function scoreTable(metrics: StepMetrics[], k: number, evaluator?: string): stri
   ]);
   const chances = columns.map((metric) => chanceOf([metrics], metric, evaluator));
   if (chances[0] !== undefined) rows.push(['chance', '-', ...chances.map(fixed)]);
-  const titles = [`Avg@${k}`, `Pass@${k}`, `Maj@${k}`, 'entropy'].slice(0, columns.length);
-  const table = alignedRows([['', 'step', ...titles], ...rows]);
+  const table = alignedRows([['', 'step', ...Object.values(titles)], ...rows]);
   return isHeldOut ? table : `\nOn ${oneLine(evaluatorLabel(evaluator))}:\n${table}`;
 }
 

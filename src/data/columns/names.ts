@@ -116,6 +116,9 @@ function usualColumns(
   if (role === 'choices') return choiceColumns(free, found);
   if (role === 'answer') return answerColumns(free, all);
   const columns = named(free, NAMES[role]);
+  // TRL's name for what the teacher is shown. Beside an answer it may be a mere hint.
+  if (role === 'solution' && columns.length === 0 && !found.answer)
+    return named(free, 'privileged_context');
   if (role === 'context') {
     // Beside a chat or an instruction, `text` is mostly the same again, with the answer in it.
     const isAsked = simplified(found.prompt ?? '') === 'question';

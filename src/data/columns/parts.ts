@@ -43,6 +43,9 @@ export interface Columns {
 /** The columns were not recognised. */
 export class MappingError extends InputError {}
 
+/** There are questions, and no column of answers. Reading again as `optional` takes them as prompts. */
+export class PromptsAloneError extends MappingError {}
+
 /** The questions call tools, and nothing says which calls are right. */
 export class NoAnswersError extends InputError {}
 
@@ -85,7 +88,8 @@ export function checkColumns(
     ? `There is no column "${absent}".`
     : `No column was recognised as the ${mapping.prompt ? 'answer' : 'question'}.`;
   const message = `${problem} The columns are ${quotedList(names)}.`;
-  if (absent || !mapping.prompt || !mapping.tools) throw new MappingError(message);
+  if (absent || !mapping.prompt) throw new MappingError(message);
+  if (!mapping.tools) throw new PromptsAloneError(message);
   throw new NoAnswersError(
     `${message} BFCL keeps its answers in a second file, in possible_answer.`,
   );

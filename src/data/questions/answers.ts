@@ -16,6 +16,9 @@ export type AnswerList = (typeof ANSWER_LISTS)[number];
 /** A list may mean several things. Reading again with `answerList` settles it. */
 export class AnswerListError extends InputError {}
 
+/** A row has nothing to check a response against. It may still be a prompt or a demonstration. */
+export class UnansweredError extends InputError {}
+
 const BOX = /\\(?:boxed|fbox|framebox)\b/;
 /** Contest solutions box "(C) 5" in one place and 5 in another. */
 const OPTION_TAG = /^(?:\\\w+\s*\{\s*\([A-E]\)[\s\\]*\}|\([A-E]\))/;
@@ -64,7 +67,7 @@ function finalAnswer(worked: string, isAnswerColumn: boolean, notes: string[]): 
   const marked = boxed[0] ?? markedAnswer(text);
   if (marked) return tidied(marked);
   if (isAnswerColumn || /^\S+(?: \S+){0,7}$/.test(text)) return text;
-  throw new InputError(
+  throw new UnansweredError(
     'There is no answer, and the solution marks none with \\boxed{}, #### or "The answer is".',
   );
 }

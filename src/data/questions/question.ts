@@ -12,7 +12,7 @@ import { TOOLS_FORMAT } from '../../tasks/tools.ts';
 import { type Role, ROLES, simplified } from '../columns/names.ts';
 import type { Parts } from '../columns/parts.ts';
 import { asText, isMissing, optionalText } from '../row.ts';
-import { type AnswerList, readAnswers, unwrapped } from './answers.ts';
+import { type AnswerList, readAnswers, UnansweredError, unwrapped } from './answers.ts';
 import { type Chat, readChat, unwrappedReply } from './chat.ts';
 import {
   answerLetter,
@@ -40,6 +40,8 @@ export interface QuestionOptions {
 interface Setting extends QuestionOptions {
   /** Other rows of the file have an answer column. */
   expectsAnswer: boolean;
+  /** No answer is looked for. A row's reply, if it has one, is its solution as it stands. */
+  isProse?: boolean;
 }
 
 type Content = Omit<Question, 'kind' | 'system' | 'history' | 'format' | 'tools'> & { kind: Kind };
@@ -151,6 +153,11 @@ function readContent(
   const solution = ownSolution ?? chat.reply;
   const given = givenAnswer(parts, solution, options);
 
+  if (setting.isProse) {
+    const listed = options && !listsOptions(prompt) ? `\n\n${listChoices(options.choices)}` : '';
+    const reply = solution ?? given;
+    return { kind: 'short-answer', prompt: prompt + listed, answer: '', solution: reply };
+  }
   if (stated === undefined || stated === 'code') {
     const program = readProgram(parts, { prompt, given, solution });
     if (program) return { kind: 'code', ...program };
@@ -159,7 +166,7 @@ function readContent(
 
   const source = given ?? solution;
   if (!source && setting.needsNoAnswer) return { kind: 'short-answer', prompt, answer: '' };
-  if (!source) throw new InputError('The answer is missing.');
+  if (!source) throw new UnansweredError('The answer is missing.');
   if (given === undefined && ownSolution)
     checkStandIn(parts, ownSolution, setting.expectsAnswer && !setting.needsNoAnswer);
   const worked = solution ?? (!isIndex(source) && markedAnswer(source) ? source : undefined);

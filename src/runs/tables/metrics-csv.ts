@@ -1,7 +1,7 @@
 // Runs as one long table: a row for each step of each run.
 import Papa from 'papaparse';
 import { CHANCE_METRICS } from '../../experiments/chance.ts';
-import { evaluatorsOf } from '../../experiments/curves.ts';
+import { evaluatorsOf, pointsOf } from '../../experiments/curves.ts';
 import { LATER_KEYS, SETTING_KEYS } from '../../settings/config.ts';
 import { samplesRollouts } from '../../settings/methods.ts';
 import { beforeLaterForks, olderFields } from '../older-fields.ts';
@@ -34,6 +34,9 @@ export function toCsv(records: RunRecord[]): string {
     'rehearsalKl',
     ...CHANCES,
     ...evaluators.flatMap((name) => SCORES.map((key) => `evals.${name}.${key}`)),
+    ...[undefined, ...evaluators]
+      .filter((name) => records.some(({ metrics }) => pointsOf(metrics, 'teacherKl', name).length))
+      .map((name) => (name === undefined ? 'teacherKl' : `evals.${name}.teacherKl`)),
   ];
   const data = records.flatMap((record) => {
     const { id, model, metrics } = record;

@@ -101,6 +101,13 @@ function resultsTable(study: Study, rows: Row[], modelName: string): Table {
     columns.push({ title: 'Δ', cell: ({ difference }) => formatEstimate(name, difference) });
   }
   columns.push(...evaluatorsIn(rows).map((evaluator) => columnOf('avgAtK', evaluator)));
+  const finalKls = (row: Row): number[] =>
+    finishedRuns(row).flatMap((metrics) => metrics.at(-1)?.teacherKl ?? []);
+  if (rows.some((row) => finalKls(row).length > 0)) {
+    // It is in nats, as entropy is.
+    const cell = (row: Row): string => formatEstimate('lateEntropy', estimate(finalKls(row)));
+    columns.push({ title: 'Final KL to the teacher', cell });
+  }
   const lines = rows.map((row) => columns.map(({ cell }) => cell(row)));
   const chances = columns.slice(1).map(({ chance }) => chance);
   if (chances.some(Boolean)) lines.push(['Chance', ...chances.map((text) => text ?? MISSING)]);

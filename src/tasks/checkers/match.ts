@@ -2,9 +2,10 @@
 import type { RE2JS } from 're2js';
 import { InputError, messageOf } from '../../common/errors.ts';
 import { spokenText } from '../answers/final-answer.ts';
+import { lacksAnswer } from '../questions.ts';
 import { checkResponse } from '../registry.ts';
 import type { Check, Match, Question, Verdict } from '../task.ts';
-import { brief, right, wrong } from '../verdict.ts';
+import { brief, noAnswer, right, wrong } from '../verdict.ts';
 
 export interface MatchSettings {
   match: Match;
@@ -59,7 +60,7 @@ async function fitting(question: Question, text: string, pattern: string): Promi
       `The response should fit ${pattern.replaceAll('{answer}', () => question.answer)}`,
     );
   }
-  if (matcher.groupCount() === 0 || pattern.includes('{answer}'))
+  if (matcher.groupCount() === 0 || pattern.includes('{answer}') || lacksAnswer(question))
     return right(brief(matcher.group() ?? ''));
   return exactly(question, matcher.group(1) ?? '');
 }
@@ -69,7 +70,17 @@ export async function refuseBadPattern({ match, pattern }: MatchSettings): Promi
   if (match === 'pattern') await compilePattern(pattern, ['answer']);
 }
 
-export function checkFor({ match, pattern }: MatchSettings): Check {
+/** Only a pattern can judge a response without knowing the answer. */
+export const needsAnswers = ({ match, pattern }: MatchSettings): boolean =>
+  match !== 'pattern' || pattern.includes('{answer}');
+
+export function checkFor(settings: MatchSettings): Check {
+  const check = ruleFor(settings);
+  return (question, response) =>
+    needsAnswers(settings) && lacksAnswer(question) ? noAnswer() : check(question, response);
+}
+
+function ruleFor({ match, pattern }: MatchSettings): Check {
   if (match === 'task') return checkResponse;
   const rule = { exact: exactly, contains: containing, pattern: fitting }[match];
   return (question, response) => rule(question, spokenText(response), pattern);

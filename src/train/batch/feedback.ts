@@ -4,7 +4,7 @@ import { canonicalValue } from '../../tasks/answers/value.ts';
 import { TASK_SUMMARIES, taskOfKind } from '../../tasks/catalogue.ts';
 import { type Feedback, withoutThinking } from '../../tasks/feedback.ts';
 import type { FeedbackMode, Question, Verdict } from '../../tasks/task.ts';
-import { isJudged } from '../../tasks/verdict.ts';
+import { isJudged, isUndecided } from '../../tasks/verdict.ts';
 
 export interface Attempt {
   question: Question;
@@ -89,7 +89,7 @@ export function chooseFeedback(
   return groups.map((group, question) => {
     const stranger = mode === 'shuffled' || chance > 0 ? strangerTo(groups, question) : undefined;
     return group.map(({ verdict }, index) => {
-      if (!isJudged(verdict)) return null;
+      if (isUndecided(verdict)) return null;
       if (mode === 'none') return NOTHING;
       const isNoisy = new Random(deriveSeed(seed, question, index)).next() < chance;
       if (mode !== 'shuffled' && !isNoisy) return ownFeedback(group, index, mode);

@@ -1,6 +1,9 @@
 import { InputError } from '../../common/errors.ts';
 import { datasetQuestions, identity } from '../../data/split.ts';
 import { mismatchedFeedback, type RunConfig } from '../../settings/config.ts';
+import { hasTeacher } from '../../settings/methods.ts';
+import { BUILT_IN_EXAMPLES } from '../../settings/presets.ts';
+import { EVERYDAY_PROMPTS, JSON_EXAMPLES } from '../../tasks/behaviour.ts';
 import { type Fact, factsOf } from '../../tasks/facts/fact.ts';
 import { factQuestions, trainingQuestions } from '../../tasks/facts/questions.ts';
 import {
@@ -9,7 +12,8 @@ import {
   type QuestionSource,
 } from '../../tasks/questions.ts';
 import { TASKS } from '../../tasks/registry.ts';
-import type { Question } from '../../tasks/task.ts';
+import type { ChatTurn, Question } from '../../tasks/task.ts';
+import { brief } from '../../tasks/verdict.ts';
 import { shareAnswer } from './feedback.ts';
 
 export interface RunQuestions extends QuestionSource {
@@ -19,6 +23,8 @@ export interface RunQuestions extends QuestionSource {
   evals?: Record<string, readonly Question[]>;
   /** The user's own prompts to rehearse. */
   rehearsal?: readonly Question[];
+  /** The user's own exchanges for the teacher. */
+  examples?: readonly Question[];
   /** Those that the facts task teaches. */
   facts?: Fact[];
 }
@@ -26,10 +32,16 @@ export interface RunQuestions extends QuestionSource {
 /** How many of a task's generated questions are searched for those of an evaluation set. */
 const MOST_DRAWN = 20_000;
 
+const HELD_OUT_PROMPTS = 16;
+
 function trainingAndHeldOut(config: RunConfig, data?: QuestionSets): RunQuestions {
   const { task, seed } = config;
   if (data?.questions.length)
     return datasetQuestions(data.questions, { heldOut: data.heldOut, seed });
+  if (task === 'behaviour') {
+    const heldOut = EVERYDAY_PROMPTS.slice(-HELD_OUT_PROMPTS);
+    return datasetQuestions(EVERYDAY_PROMPTS, { heldOut, seed });
+  }
   if (task !== 'facts') return generatedQuestions(TASKS[task]);
   const facts = factsOf(config);
   const training = trainingQuestions(facts, config.wordings);
@@ -38,7 +50,25 @@ function trainingAndHeldOut(config: RunConfig, data?: QuestionSets): RunQuestion
 
 /** A run's questions: the user's if there are any, and otherwise the task's own. */
 export function questionsFor(config: RunConfig, data?: QuestionSets): RunQuestions {
-  return { ...trainingAndHeldOut(config, data), evals: data?.evals, rehearsal: data?.rehearsal };
+  const { evals, rehearsal, examples } = data ?? {};
+  return { ...trainingAndHeldOut(config, data), evals, rehearsal, examples };
+}
+
+/** The turns that the setting `examples` stands for. */
+export function exchangesFor(config: RunConfig, questions: RunQuestions): ChatTurn[] {
+  if (!config.examples || !hasTeacher(config)) return [];
+  const examples = config.examples === BUILT_IN_EXAMPLES ? JSON_EXAMPLES : questions.examples;
+  if (!examples)
+    throw new InputError(`The examples, ${JSON.stringify(config.examples)}, were not given.`);
+  return examples.flatMap(({ history = [], prompt, solution, answer }): ChatTurn[] => {
+    const reply = solution || answer;
+    if (!reply) {
+      throw new InputError(
+        `The example ${JSON.stringify(brief(prompt))} has no reply. Give each a completion.`,
+      );
+    }
+    return [...history, { role: 'user', content: prompt }, { role: 'assistant', content: reply }];
+  });
 }
 
 /** A warning for each further evaluation set that has questions which the run trains on. */

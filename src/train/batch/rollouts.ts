@@ -8,7 +8,7 @@ import type { ChatMessage } from '../../model/tokenizer.ts';
 import type { SamplingSettings } from '../../objective/settings.ts';
 import type { RunConfig } from '../../settings/config.ts';
 import { checkFor } from '../../tasks/checkers/match.ts';
-import type { Check, Question, Verdict } from '../../tasks/task.ts';
+import type { ChatTurn, Check, Question, Verdict } from '../../tasks/task.ts';
 import type { Policy } from '../policy.ts';
 import type { StepTracker } from '../report/progress.ts';
 
@@ -20,6 +20,8 @@ export interface StepContext {
   config: RunConfig;
   /** The user's own, in place of the one that the settings name. */
   check?: Check;
+  /** The examples, which only the teacher sees. */
+  exchanges?: readonly ChatTurn[];
   tracker?: StepTracker;
 }
 

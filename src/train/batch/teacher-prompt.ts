@@ -1,11 +1,23 @@
-// The teacher's context: the student's chat, with feedback added to the last user message.
+// The teacher's context: the student's chat, with the instruction and the examples before it, and
+// feedback added to the last user message.
+import { hasTeacher } from '../../settings/methods.ts';
 import { type Feedback, promptWithFeedback } from '../../tasks/feedback.ts';
-import { type Prompt, promptFor, type Rollout, type StepContext } from './rollouts.ts';
+import type { Question } from '../../tasks/task.ts';
+import { chatFor, type Prompt, promptFor, type Rollout, type StepContext } from './rollouts.ts';
 
 export interface TeacherPrompt {
   /** Null when there is no feedback, or no room for any of it. */
   prompt: Prompt | null;
   wasCut: boolean;
+}
+
+/** The instruction follows the student's own system message, if it has one. */
+export function instructed({ config, exchanges = [] }: StepContext, question: Question): Question {
+  if (!hasTeacher(config)) return question;
+  const [first] = chatFor(config, question);
+  const system = [first.role === 'system' && first.content, config.instruction];
+  const history = [...exchanges, ...(question.history ?? [])];
+  return { ...question, system: system.filter(Boolean).join('\n\n'), history };
 }
 
 /** Feedback is cut to its budget, and further if the response would not fit the context after it. */
@@ -30,7 +42,7 @@ export function teacherPromptFor(
       : feedback.text;
     const prompt = promptFor(
       context,
-      question,
+      instructed(context, question),
       promptWithFeedback(question.prompt, { ...feedback, text }, template),
       config.thinking || config.teacherThinking,
     );

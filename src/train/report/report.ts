@@ -15,6 +15,8 @@ export interface Scores {
   /** In a built-in set, the scores are over the `known` that the initial model got right. */
   known?: number;
   asked?: number;
+  /** Where the questions have no answers: KL(student ‖ the teacher at step 0), in nats a token. */
+  teacherKl?: number;
   /** What guessing would score. Only where every question has options. */
   chance?: Record<'avgAtK' | 'passAtK' | 'majAtK', number>;
 }

@@ -1,6 +1,7 @@
 // From the figures on a step's tokens to its report.
 import { Job } from '../../common/interrupt.ts';
 import { mean, sum } from '../../common/lists.ts';
+import { isUndecided } from '../../tasks/verdict.ts';
 import {
   type Example,
   isTaught,
@@ -50,7 +51,7 @@ export function stepMetrics(
   const loss = sum(ofMethod.map(({ share }, index) => share * (tokenMean('loss', index) ?? 0)));
   const entropies = examples.map((example) => sum(studentFigures(example)?.entropy ?? [NaN]));
   const sampled = examples.filter(({ given }) => !given);
-  const notJudged = sampled.length - judged(sampled).length;
+  const notJudged = sampled.filter(({ verdict }) => isUndecided(verdict)).length;
   const update = outcomeOf(norms);
   return {
     step,

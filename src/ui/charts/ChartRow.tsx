@@ -1,8 +1,9 @@
 // The Train screen's charts of its run.
 import { type ReactNode, useMemo } from 'react';
 import { chanceOf } from '../../experiments/chance.ts';
-import { pointsOf } from '../../experiments/curves.ts';
+import { mainScore, measuredBy, type Metric, pointsOf } from '../../experiments/curves.ts';
 import { marksOf } from '../../runs/course.ts';
+import type { StepMetrics } from '../../train/report/report.ts';
 import { type Relative, useRelatives } from '../state/run/relatives.ts';
 import { useRun } from '../state/run/store.ts';
 import { usePacedRun } from '../state/run/use-paced-run.ts';
@@ -72,9 +73,25 @@ function RunZoomBar(): ReactNode {
   return <ZoomBar sync={sync} lastStep={lastStep} />;
 }
 
+const ACCURACIES: Metric[] = ['avgAtK', 'passAtK', 'majAtK', 'accuracy', 'teacherAccuracy'];
+
+/** Without the lines that the run does not measure, as its first step shows. */
+function measuredIn(first: StepMetrics | undefined, spec: ChartSpec): ChartSpec {
+  const hasKl = first && measuredBy(first, spec.evaluator)?.teacherKl !== undefined;
+  const isJudged = !first || mainScore([first], spec.evaluator) === 'avgAtK';
+  const series = spec.series.filter(({ metric }) =>
+    metric === 'teacherKl' ? hasKl : isJudged || !ACCURACIES.includes(metric),
+  );
+  return series.length === spec.series.length ? spec : { ...spec, series };
+}
+
 export function ChartRow({ id, specs }: { id: string; specs: ChartSpec[] }): ReactNode {
   const config = useRunConfig();
-  const shown = specs.filter(({ appliesTo }) => appliesTo?.(config) ?? true);
+  const first = useRun(({ history }) => history.metrics.at(0));
+  const measured = useMemo(() => specs.map((spec) => measuredIn(first, spec)), [specs, first]);
+  const shown = measured.filter(
+    ({ series, appliesTo }) => series.length > 0 && (appliesTo?.(config) ?? true),
+  );
   if (shown.length === 0) return null;
   return (
     <div id={id} className="chart-row">

@@ -58,6 +58,17 @@ export function accuracyChart(evaluator?: string): ChartSpec {
   };
 }
 
+export function teacherKlChart(evaluator?: string): ChartSpec {
+  return {
+    title: `${evaluatorLabel(evaluator)} KL to the teacher`,
+    unit: 'nats a token',
+    caption:
+      'How far the student’s responses are from those of the teacher that it began with. Lower is better.',
+    series: [{ metric: 'teacherKl', label: 'Student', role: 'student' }],
+    evaluator,
+  };
+}
+
 export const STUDENT_CHARTS: ChartSpec[] = [
   {
     title: 'Entropy',

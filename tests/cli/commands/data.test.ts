@@ -59,7 +59,7 @@ test('a run is told its split and its commonest kind', async () => {
   const choice = { question: 'Wet?', choices: ['sand', 'rain'], answer: 'B' };
   const path = saved(jsonLines([choice, ...sums(1, 15)]));
   const alone = await open(path);
-  expect(alone.task).toBe('arithmetic');
+  expect(alone.settings.task).toBe('arithmetic');
   expect(alone.errors).toContain('14 questions to train on, 2 held out by the seed.');
   const given = await open(path, '--held-out', saved(jsonLines(sums(2, 3))));
   expect(given.sets.heldOut).toHaveLength(3);

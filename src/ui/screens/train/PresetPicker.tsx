@@ -10,11 +10,14 @@ const OPTIONS = [
   { value: 'none' as const, label: 'None' },
   ...PAPER_PRESET_NAMES.map((name) => ({ value: name, label: PRESETS[name].label })),
   { value: 'facts' as const, label: 'New facts' },
+  { value: 'behaviour' as const, label: 'A behaviour' },
 ];
 
 const HELP = {
-  none: 'One of the paper’s experiments, scaled to the model, or new facts for a real one.',
+  none: 'One of the paper’s experiments, scaled to the model, or new facts or a behaviour for a real one.',
   facts: 'Settings with which SmolLM2-135M-Instruct learns new facts. They are not the paper’s.',
+  behaviour:
+    'Settings with which SmolLM2-135M-Instruct learns a format. Without data, an instruction or examples of yours, it is a ready example: replies in JSON.',
 };
 
 interface Row {
@@ -49,7 +52,7 @@ function Values({ rows }: { rows: Row[] }): ReactNode {
 export function PresetPicker(): ReactNode {
   const name = useSettings(({ choices }) => shownPreset(choices) ?? 'none');
   const config = useSettings((settings) => settings.config);
-  const isPapers = name !== 'none' && name !== 'facts';
+  const isPapers = name !== 'none' && name !== 'facts' && name !== 'behaviour';
   const help = isPapers ? `The paper trained all weights of ${PRESETS[name].source}.` : HELP[name];
   const listed = isPapers ? presetRows(name, 'toy') : [];
   // Rows are split by the preset and not by the present values, so that no slider moves them.

@@ -3,17 +3,24 @@ import { chanceOf } from '../../../experiments/chance.ts';
 import {
   BUILT_IN_SETS,
   evaluatorLabel,
+  mainScore,
   type Point,
   pointsOf,
 } from '../../../experiments/curves.ts';
 import { keptCounts } from '../../../runs/forgetting.ts';
-import { formatRate } from '../../format.ts';
+import { formatNumber, formatRate } from '../../format.ts';
 import { useEvaluators } from '../../state/run/use-evaluators.ts';
 import { usePacedRun } from '../../state/run/use-paced-run.ts';
 import { useRunConfig } from '../../state/run/use-run-config.ts';
 import { scoresOf } from './scores.ts';
 
-function Score({ label, point }: { label: string; point?: Point }): ReactNode {
+interface ScoreProps {
+  label: string;
+  point?: Point;
+  format: (value: number) => string;
+}
+
+function Score({ label, point, format }: ScoreProps): ReactNode {
   return (
     <div>
       <dt className="caption">
@@ -21,7 +28,7 @@ function Score({ label, point }: { label: string; point?: Point }): ReactNode {
         {point && `, step ${point.step}`}
       </dt>
       <dd>
-        <data value={point?.value}>{point ? formatRate(point.value) : '–'}</data>
+        <data value={point?.value}>{point ? format(point.value) : '–'}</data>
       </dd>
     </div>
   );
@@ -31,10 +38,12 @@ function Score({ label, point }: { label: string; point?: Point }): ReactNode {
 export function Scores(): ReactNode {
   const metrics = usePacedRun()?.history.metrics ?? [];
   const { evalSamples } = useRunConfig();
-  const steps = scoresOf(metrics, 'avgAtK');
+  const steps = scoresOf(metrics, mainScore(metrics));
   const last = metrics.at(-1)?.update === 'final' ? 'Final' : 'Latest';
   const sets = useEvaluators().map((evaluator) => {
-    const points = pointsOf(metrics, 'avgAtK', evaluator);
+    const metric = mainScore(metrics, evaluator);
+    const format = metric === 'avgAtK' ? formatRate : formatNumber;
+    const points = pointsOf(metrics, metric, evaluator);
     // The held-out questions pick the best step, for every set.
     const at = (held?: Point): Point | undefined => points.find(({ step }) => step === held?.step);
     const chance = chanceOf([metrics], 'avgAtK', evaluator);
@@ -45,13 +54,17 @@ export function Scores(): ReactNode {
           {name} <br />
           {BUILT_IN_SETS.has(evaluator)
             ? `of ${keptCounts(metrics.at(0), evaluator ?? '')[1]}`
-            : `Avg@${evalSamples}`}
+            : { avgAtK: `Avg@${evalSamples}`, teacherKl: 'KL to the teacher' }[metric]}
           {chance !== undefined && <small className="caption"> chance {formatRate(chance)}</small>}
         </p>
         <dl>
-          <Score label="Start" point={at(steps?.first)} />
-          <Score label={evaluator === undefined ? 'Best' : 'At best'} point={at(steps?.best)} />
-          <Score label={last} point={at(steps?.latest)} />
+          <Score label="Start" point={at(steps?.first)} format={format} />
+          <Score
+            label={evaluator === undefined ? 'Best' : 'At best'}
+            point={at(steps?.best)}
+            format={format}
+          />
+          <Score label={last} point={at(steps?.latest)} format={format} />
         </dl>
       </div>
     );

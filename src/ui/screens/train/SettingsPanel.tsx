@@ -12,6 +12,7 @@ import { SettingControl } from '../../controls/SettingControl.tsx';
 import { useOwnLoss } from '../../state/own-loss.ts';
 import { replaceSettings, useSettings } from '../../state/settings.ts';
 import { QuestionPicker } from './data/QuestionPicker.tsx';
+import { SideFilePicker } from './data/SideFiles.tsx';
 import { MemorySettings } from './models/MemorySettings.tsx';
 import { ModelPicker } from './models/ModelPicker.tsx';
 import { TeacherPicker } from './models/TeacherPicker.tsx';
@@ -57,13 +58,19 @@ const SOURCE_NOTES: Partial<Record<Source, string>> = {
 function Control({ name }: { name: SettingKey }): ReactNode {
   const unused = useSettings(({ config }) => whyUnused(name, config));
   const source = useSettings(({ sources }) => SOURCE_NOTES[sources[name]]);
+  if (name === 'rehearse' || name === 'examples') return <SideFilePicker name={name} />;
   const help = unused ?? (source && `${SETTINGS[name].help} ${source}`);
   return <SettingControl name={name} help={help} disabled={unused !== undefined} />;
 }
 
+/** Where there are no answers, these are what is taught, and so stand beside the questions. */
+const TEACHING: SettingKey[] = ['instruction', 'examples'];
+const useIsBehaviour = (): boolean => useSettings(({ config }) => config.task === 'behaviour');
+
 function Group({ group }: { group: SettingGroup }): ReactNode {
+  const unfolded = useIsBehaviour() ? [...UNFOLDED, ...TEACHING] : UNFOLDED;
   const keys = SETTING_KEYS.filter(
-    (key) => SETTINGS[key].group === group && !UNFOLDED.includes(key),
+    (key) => SETTINGS[key].group === group && !unfolded.includes(key),
   );
   const changed = useSettings(
     ({ config }) => changedKeys(config).filter((key) => keys.includes(key)).length,
@@ -89,6 +96,7 @@ function restoreDefaults(): void {
 }
 
 export function SettingsPanel(): ReactNode {
+  const isBehaviour = useIsBehaviour();
   const note = useSettings(({ config }) => alphaNote(config));
   const warning = useSettings(({ config }) => teacherWarning(config));
   return (
@@ -99,6 +107,7 @@ export function SettingsPanel(): ReactNode {
         <MemorySettings />
       </div>
       <QuestionPicker />
+      {isBehaviour && TEACHING.map((key) => <Control key={key} name={key} />)}
       <Control name="method" />
       <PresetPicker />
       <Control name="alpha" />

@@ -6,6 +6,7 @@ import {
   REMEDY_CHARTS,
   STUDENT_CHARTS,
   TEACHER_CHARTS,
+  teacherKlChart,
 } from '../../charts/specs.ts';
 import { StorageNotice } from '../../controls/StorageNotice.tsx';
 import { preloadBundledModel } from '../../state/models/actions.ts';
@@ -37,7 +38,10 @@ function Heading(): ReactNode {
 
 function StudentCharts(): ReactNode {
   const evaluators = useEvaluators();
-  const specs = useMemo(() => [...evaluators.map(accuracyChart), ...STUDENT_CHARTS], [evaluators]);
+  const specs = useMemo(
+    () => [...evaluators.map(accuracyChart), ...evaluators.map(teacherKlChart), ...STUDENT_CHARTS],
+    [evaluators],
+  );
   return <ChartRow id="student-charts" specs={specs} />;
 }
 

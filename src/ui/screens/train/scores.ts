@@ -8,6 +8,7 @@ export function scoresOf(
 ): { first: Point; best: Point; latest: Point } | null {
   const points = pointsOf(metrics, metric);
   if (points.length === 0) return null;
-  const best = points.reduce((high, point) => (point.value > high.value ? point : high));
+  const sign = metric === 'teacherKl' ? -1 : 1;
+  const best = points.reduce((top, point) => (sign * point.value > sign * top.value ? point : top));
   return { first: points[0], best, latest: points[points.length - 1] };
 }

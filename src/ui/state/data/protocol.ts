@@ -1,7 +1,7 @@
 // What the page and the worker that reads data say to each other.
 import type { Columns } from '../../../data/columns/parts.ts';
 import type { ReadOptions, Source } from '../../../data/read.ts';
-import type { TaskName } from '../../../tasks/catalogue.ts';
+import type { RunConfig } from '../../../settings/config.ts';
 import type { QuestionSets } from '../../../tasks/questions.ts';
 
 export type FileOptions = Omit<ReadOptions, 'onColumns' | 'withResponses'>;
@@ -29,7 +29,8 @@ export interface Order extends DataRequest {
 
 export interface Reading {
   sets: QuestionSets;
-  task: TaskName;
+  /** Those that follow from the questions. */
+  settings: Partial<RunConfig>;
   /** What was read, and the sizes of the two sides: a sentence each. */
   summary: string;
   split: string;
@@ -45,6 +46,8 @@ export interface Problem {
   hasRemedy: boolean;
   /** Whether a file of answers would. */
   needsAnswers?: boolean;
+  /** Whether it could be read as prompts alone. */
+  hasPrompts?: boolean;
 }
 
 /** The worker's messages. A reading or a problem is its last. */

@@ -1,9 +1,10 @@
-// The questions that the `data` and `alsoEval` settings stand for. They are kept in memory only.
+// The questions that the settings name. They are kept in memory only.
 import { create } from 'zustand';
 import { InputError } from '../../../common/errors.ts';
 import { isAddress } from '../../../data/sources/address.ts';
 import { isPublicSet, PUBLIC_SETS } from '../../../data/sources/public-sets.ts';
 import type { RunConfig } from '../../../settings/config.ts';
+import { fileOf, SIDE_FILE_KEYS, SIDE_FILES, type SideFile } from '../../../settings/side-files.ts';
 import {
   checkEvalName,
   type EvalSet,
@@ -27,6 +28,7 @@ export interface DataState {
   loaded?: Loaded & { during: RunConfig | null };
   /** By the set's name. */
   evals: ReadonlyMap<string, Loaded>;
+  sideFiles?: Partial<Record<SideFile, Loaded>>;
 }
 
 export const useData = create<DataState>(() => ({ evals: new Map() }));
@@ -42,6 +44,15 @@ function loadedSet({ name, source }: EvalSet, { evals } = useData.getState()): L
 export const useLoadedEvalSet = (set: EvalSet): Loaded | undefined =>
   useData((state) => loadedSet(set, state));
 
+function loadedFile(key: SideFile, name: string, { sideFiles }: DataState): Loaded | undefined {
+  return sideFiles?.[key]?.name === name ? sideFiles[key] : undefined;
+}
+
+export function useLoadedSideFile(key: SideFile): Loaded | undefined {
+  const name = useSettings(({ config }) => config[key]);
+  return useData((state) => loadedFile(key, name, state));
+}
+
 /** Undefined when the settings name no data, or data that this page does not have. */
 export function useLoadedData(): DataState['loaded'] {
   const name = useSettings(({ config }) => config.data);
@@ -56,8 +67,17 @@ function nameOf(source: DataRequest['source']): string {
 /** Throws an InputError, and changes nothing, if the other settings do not suit the data's task. */
 export function loadData(request: DataRequest, reading: Reading): void {
   const name = nameOf(request.source);
-  changeSettings({ data: name, task: reading.task });
+  // The feedback that earlier questions brought goes with them.
+  const isBrought = useData.getState().loaded?.reading.settings.feedback;
+  changeSettings({ data: name, ...(isBrought && { feedback: undefined }), ...reading.settings });
   useData.setState({ loaded: { name, request, reading, during: useRun.getState().config } });
+}
+
+export function loadSideFile(key: SideFile, request: DataRequest, reading: Reading): void {
+  const name = fileOf(key, nameOf(request.source)) ?? `./${nameOf(request.source)}`;
+  changeSettings({ [key]: name });
+  const loaded = { name, request, reading };
+  useData.setState(({ sideFiles }) => ({ sideFiles: { ...sideFiles, [key]: loaded } }));
 }
 
 /** Throws an InputError, and changes nothing, if the name is bad or taken. */
@@ -95,10 +115,8 @@ export function whyMissing(name: string): string {
 }
 
 /** Throws an InputError that names a file which this page does not have. */
-export function questionSetsIn(
-  state: DataState,
-  { data, alsoEval }: RunConfig,
-): QuestionSets | undefined {
+export function questionSetsIn(state: DataState, config: RunConfig): QuestionSets | undefined {
+  const { data, alsoEval } = config;
   const setsOf = (name: string, loaded?: Loaded): QuestionSets => {
     if (loaded) return loaded.reading.sets;
     throw new InputError(whyMissing(name));
@@ -107,7 +125,13 @@ export function questionSetsIn(
   const evals = readEvalSets(alsoEval).map(
     (set) => [set.name, setsOf(set.source, loadedSet(set, state)).questions] as const,
   );
-  return evals.length > 0 ? { questions: [], ...sets, evals: Object.fromEntries(evals) } : sets;
+  const others: Partial<QuestionSets> =
+    evals.length > 0 ? { evals: Object.fromEntries(evals) } : {};
+  for (const key of SIDE_FILE_KEYS) {
+    const name = fileOf(key, config[key]);
+    if (name) others[SIDE_FILES[key].set] = setsOf(name, loadedFile(key, name, state)).questions;
+  }
+  return Object.keys(others).length > 0 ? { questions: [], ...sets, ...others } : sets;
 }
 
 export const questionSetsFor = (config: RunConfig): Promise<QuestionSets | undefined> =>

@@ -35,7 +35,7 @@ const Facts = memo(function Facts({ record }: { record: RunRecord }): ReactNode 
       <td>{config.seed}</td>
       <td>{isFinished(record) ? config.steps : `${metrics.length - 1} of ${config.steps}`}</td>
       <td>
-        {Number.isNaN(score) ? '–' : formatRate(score)}
+        {formatRate(score)}
         {chance !== undefined && <span className="muted"> (chance {formatRate(chance)})</span>}
       </td>
       <td className="wide-only muted">

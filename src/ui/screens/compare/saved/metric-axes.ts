@@ -23,6 +23,7 @@ const STEP_AXES: Partial<Record<Metric, Axis>> = {
   alpha: { title: 'Alpha', unit: 'as used' },
   entropy: nats('Entropy'),
   loss: nats('Loss'),
+  teacherKl: nats('Held-out KL to the teacher'),
   klToReference: nats('KL to the reference'),
   rehearsalKl: nats('KL on rehearsed prompts'),
   feedbackCoverage: rate('Feedback coverage', '% of rollouts'),

@@ -1,8 +1,9 @@
 // Chooses among the steps of which the run on the screen has a checkpoint.
 import { type ReactNode, useState } from 'react';
+import { mainScore } from '../../../../experiments/curves.ts';
 import { bestStep } from '../../../../runs/earlier-checkpoints.ts';
 import { Select } from '../../../controls/Select.tsx';
-import { formatRate } from '../../../format.ts';
+import { formatNumber, formatRate } from '../../../format.ts';
 import { type RunState, useRun } from '../../../state/run/store.ts';
 
 export const bestKeptStep = ({ history, keptSteps }: RunState): number =>
@@ -27,10 +28,12 @@ export function StepPicker({ label, step, onChange }: Props): ReactNode {
   const steps = useRun((run) => run.keptSteps);
   const metrics = useRun((run) => run.history.metrics);
   const best = useRun(bestKeptStep);
+  const metric = mainScore(metrics);
   const options = steps.map((each) => {
-    const score = metrics[each]?.avgAtK;
+    const score = metrics[each]?.[metric] ?? NaN;
     const notes = [
-      score !== undefined && formatRate(score),
+      !Number.isNaN(score) &&
+        (metric === 'avgAtK' ? formatRate(score) : `KL ${formatNumber(score)}`),
       each === best && 'best',
       each === steps.at(-1) && 'latest',
     ].filter(Boolean);

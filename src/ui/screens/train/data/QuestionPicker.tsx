@@ -70,6 +70,7 @@ export function QuestionPicker(): ReactNode {
           <Facts />
         </>
       )}
+      {!name && task === 'behaviour' && <ToyWarning cannot="follow an instruction" />}
       <div className="data-actions">
         <Button aria-haspopup="dialog" onClick={() => openDialog(isMissing ? name : undefined)}>
           {isMissing ? toLoad : toChoose}

@@ -2,6 +2,7 @@
 import { create } from 'zustand';
 import type { Columns } from '../../../../data/columns/parts.ts';
 import { isPublicSet } from '../../../../data/sources/public-sets.ts';
+import type { SideFile } from '../../../../settings/side-files.ts';
 import type {
   DataRequest,
   Downloads,
@@ -11,6 +12,7 @@ import type {
 } from '../../../state/data/protocol.ts';
 import { isDownloadable } from '../../../state/data/store.ts';
 import { useModels } from '../../../state/models/store.ts';
+import { useSettings } from '../../../state/settings.ts';
 
 export type SourceTab = 'file' | 'paste' | 'public' | 'address';
 
@@ -18,6 +20,8 @@ interface Draft {
   isOpen: boolean;
   /** Set while the questions are for a further evaluation set, and not for training. */
   evalSet?: { name: string; replaces?: string };
+  /** Set while they are the file of this setting. */
+  sideFile?: SideFile;
   tab: SourceTab;
   pasted: string;
   /** What is typed in the tab for addresses. */
@@ -79,8 +83,11 @@ export function readDraft(request: DataRequest): void {
 export function showSource(tab: SourceTab, source: DataRequest['source'], heldOut?: string): void {
   downloads = new Map();
   useDraft.setState({ isOpen: true, tab, requestTab: tab });
-  const isEvalSet = useDraft.getState().evalSet !== undefined;
-  readDraft({ source, ...(isEvalSet ? { isEvalSet } : { heldOut }), options: {} });
+  const { evalSet, sideFile } = useDraft.getState();
+  const isEvalSet = (evalSet ?? sideFile) !== undefined;
+  const isBehaviour = useSettings.getState().config.task === 'behaviour';
+  const answerNeed = sideFile ? 'unused' : isBehaviour ? 'optional' : 'usual';
+  readDraft({ source, ...(isEvalSet ? { isEvalSet } : { heldOut }), options: { answerNeed } });
 }
 
 /** `missing` is a source that the settings name, and that this page does not have. */
@@ -93,6 +100,12 @@ export function openDialog(missing?: string, evalSet?: Draft['evalSet']): void {
     useDraft.setState({ tab: 'address', address: missing });
 }
 
+export function openSideFileDialog(sideFile: SideFile, missing?: string): void {
+  discardDraft();
+  useDraft.setState({ sideFile });
+  openDialog(missing);
+}
+
 /** Also ends a download or a reading that is under way. */
 export function discardDraft(): void {
   stopWorker();
@@ -101,6 +114,7 @@ export function discardDraft(): void {
 }
 
 export function closeDialog(): void {
-  if (worker || useDraft.getState().evalSet) discardDraft();
-  useDraft.setState({ isOpen: false, evalSet: undefined });
+  const { evalSet, sideFile } = useDraft.getState();
+  if (worker ?? evalSet ?? sideFile) discardDraft();
+  useDraft.setState({ isOpen: false, evalSet: undefined, sideFile: undefined });
 }

@@ -1,12 +1,12 @@
 // Downloads and reads one data set, so that a large file does not freeze the page.
 import { InputError, messageOf } from '../../../../common/errors.ts';
 import { RowError } from '../../../../data/collect.ts';
-import { MappingError, NoAnswersError } from '../../../../data/columns/parts.ts';
+import { MappingError, NoAnswersError, PromptsAloneError } from '../../../../data/columns/parts.ts';
 import {
-  commonestTask,
   describeColumns,
   describeData,
   describeSplit,
+  settingsFor,
 } from '../../../../data/describe.ts';
 import { EncodingError } from '../../../../data/files/decode.ts';
 import { AnswerListError } from '../../../../data/questions/answers.ts';
@@ -48,14 +48,15 @@ async function readMain(order: Order): Promise<{ data: DataSet; heldOut?: DataSe
 }
 
 async function read(order: Order): Promise<Reading> {
-  const { isEvalSet } = order;
+  const { isEvalSet, options } = order;
   const main = await readMain(order);
-  const { data, heldOut: published } = isEvalSet ? { data: main.heldOut ?? main.data } : main;
+  const part = options.answerNeed === 'unused' ? undefined : main.heldOut;
+  const { data, heldOut: published } = isEvalSet ? { data: part ?? main.data } : main;
   const heldOut = order.heldOut
     ? await readFiles(await open(order.heldOut, order), order.options)
     : published;
   const sets = { questions: data.questions, heldOut: heldOut?.questions };
-  const whole = main.heldOut ? 'They are the set’s held-out part.' : '';
+  const whole = part ? 'They are the set’s held-out part.' : '';
   const [split, ...splitNotes] = isEvalSet ? [whole] : describeSplit(sets);
   const ofBoth = (linesOf: (set: DataSet) => string[]): string[] => [
     ...linesOf(data),
@@ -63,7 +64,7 @@ async function read(order: Order): Promise<Reading> {
   ];
   return {
     sets,
-    task: commonestTask(data.questions),
+    settings: settingsFor(data.questions),
     summary: describeData(data),
     split,
     columnUse: ofBoth(describeColumns),
@@ -78,6 +79,7 @@ self.onmessage = async ({ data: order }: MessageEvent<Order>) => {
   } catch (error) {
     const hasRemedy = REMEDIABLE.some((kind) => error instanceof kind);
     const needsAnswers = error instanceof NoAnswersError;
-    post({ problem: { message: messageOf(error), hasRemedy, needsAnswers } });
+    const hasPrompts = error instanceof PromptsAloneError;
+    post({ problem: { message: messageOf(error), hasRemedy, needsAnswers, hasPrompts } });
   }
 };

@@ -25,8 +25,10 @@ export function QuestionList({ rollouts, selected, onSelect }: Props): ReactNode
             onClick={() => onSelect(question)}
           >
             <span>{group[0].prompt}</span>
-            {group.length <= MAX_MARKS
-              ? group.map((rollout, index) => <VerdictMark key={index} rollout={rollout} />)
+            {group.length <= MAX_MARKS || group[0].verdict.noAnswer
+              ? group
+                  .slice(0, MAX_MARKS)
+                  .map((rollout, index) => <VerdictMark key={index} rollout={rollout} />)
               : `${group.filter(({ verdict }) => verdict.correct).length}/${group.filter(({ verdict }) => isJudged(verdict)).length}`}
           </button>
         </li>

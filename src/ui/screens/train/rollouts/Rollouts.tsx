@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { isJudged } from '../../../../tasks/verdict.ts';
+import { isJudged, isUndecided } from '../../../../tasks/verdict.ts';
 import { Button } from '../../../controls/Button.tsx';
 import { Panel } from '../../../controls/Panel.tsx';
 import { Segmented } from '../../../controls/Segmented.tsx';
@@ -48,9 +48,10 @@ function summary(history: History, batch: Batch, wanted: number | null): string 
   if (rollouts[0].given) return 'Nothing is sampled: the student is trained on these solutions.';
   const right = rollouts.filter(({ verdict }) => verdict.correct).length;
   const judged = rollouts.filter(({ verdict }) => isJudged(verdict)).length;
+  const undecided = rollouts.filter(({ verdict }) => isUndecided(verdict)).length;
   return [
-    `${right} of ${judged} right.`,
-    judged < rollouts.length && `${rollouts.length - judged} not judged.`,
+    judged + undecided > 0 ? `${right} of ${judged} right.` : 'There are no answers to check.',
+    undecided > 0 && `${undecided} not judged.`,
     history.metrics[step].update === 'no-feedback' && 'No feedback in this batch, so no update.',
     wanted !== null && wanted !== step && `This is the nearest kept step to ${wanted}.`,
   ]

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { isJudged } from '../../../../tasks/verdict.ts';
+import { isUndecided } from '../../../../tasks/verdict.ts';
 import type { RolloutReport } from '../../../../train/report/report.ts';
 
 export function TeacherContext({ rollout }: { rollout: RolloutReport }): ReactNode {
@@ -10,7 +10,7 @@ export function TeacherContext({ rollout }: { rollout: RolloutReport }): ReactNo
         Nothing: supervised training imitates the solution, and has no teacher.
       </p>
     );
-  if (!isJudged(verdict)) {
+  if (isUndecided(verdict)) {
     return (
       <p className="muted">
         {verdict.feedback} This rollout is left out of the scores and the loss.

@@ -10,6 +10,7 @@ function markOf({ verdict, given }: Marked): {
   look?: string;
 } {
   if (given) return { label: 'given', symbol: '→', look: 'not-judged' };
+  if (verdict.noAnswer) return { label: 'no answer to check', symbol: '·', look: 'not-judged' };
   if (!isJudged(verdict)) return { label: 'not judged', symbol: '?', look: 'not-judged' };
   if (verdict.correct) return { label: 'right', symbol: '✓', look: 'right' };
   return verdict.reward > 0

@@ -4,7 +4,7 @@ import { Button } from '../../../../controls/Button.tsx';
 import { Field } from '../../../../controls/Field.tsx';
 import { Notice } from '../../../../controls/Notice.tsx';
 import { Segmented } from '../../../../controls/Segmented.tsx';
-import { loadData, loadEvalSet } from '../../../../state/data/store.ts';
+import { loadData, loadEvalSet, loadSideFile } from '../../../../state/data/store.ts';
 import { closeDialog, type SourceTab, useDraft } from '../draft.ts';
 import { ToyWarning } from '../ToyWarning.tsx';
 import './dialog.css';
@@ -24,9 +24,15 @@ const TABS: { value: SourceTab; label: string }[] = [
   { value: 'address', label: 'Hub or URL' },
 ];
 
+const TITLES = {
+  data: 'Choose the data',
+  examples: 'Choose the examples',
+  rehearse: 'Choose the prompts to rehearse',
+};
+
 /** A file dropped on it is taken by the picker around it. */
 export default function DataDialog(): ReactNode {
-  const { tab, requestTab, reading, evalSet, ...draft } = useDraft();
+  const { tab, requestTab, reading, evalSet, sideFile, ...draft } = useDraft();
   const request = tab === requestTab ? draft.request : undefined;
   const [refusal, setRefusal] = useState('');
   const dialog = useRef<HTMLDialogElement>(null);
@@ -39,6 +45,7 @@ export default function DataDialog(): ReactNode {
     if (!request || !reading) return;
     try {
       if (evalSet) loadEvalSet({ ...evalSet, name: evalSet.name.trim() }, request, reading);
+      else if (sideFile) loadSideFile(sideFile, request, reading);
       else loadData(request, reading);
       close();
     } catch (error) {
@@ -47,7 +54,7 @@ export default function DataDialog(): ReactNode {
   }
 
   const Source = SOURCES[tab];
-  const title = evalSet ? 'Add an evaluation set' : 'Choose the data';
+  const title = evalSet ? 'Add an evaluation set' : TITLES[sideFile ?? 'data'];
   return (
     <dialog ref={dialog} className="data-dialog" aria-label={title} onClose={closeDialog}>
       <div className="stack">

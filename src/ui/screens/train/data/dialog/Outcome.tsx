@@ -65,6 +65,18 @@ export function Outcome({ request }: { request: DataRequest }): ReactNode {
           {problem.message} {problem.hasRemedy && 'The options below may help.'}
         </Notice>
       )}
+      {problem?.hasPrompts && (
+        <div className="data-actions">
+          <Button
+            onClick={() =>
+              readDraft({ ...request, options: { ...request.options, answerNeed: 'optional' } })
+            }
+          >
+            Use the prompts alone
+          </Button>
+          <p className="caption">An instruction or examples can teach without answers.</p>
+        </div>
+      )}
       {reading && reading.warnings.length > 0 && (
         <Notice tone="warning" title="A column may be missing.">
           {reading.warnings.join(' ')} Give it a part under “Columns and encoding”.

@@ -27,7 +27,7 @@ export function Preview({ questions }: { questions: Question[] }): ReactNode {
       <tbody>
         {questions
           .slice(0, ROWS)
-          .map(({ kind, prompt, answer, accepted = [], tests, tools }, index) => (
+          .map(({ kind, prompt, answer, accepted = [], solution = '', tests, tools }, index) => (
             <tr key={index}>
               <td>
                 {abridged(prompt)}
@@ -38,8 +38,8 @@ export function Preview({ questions }: { questions: Question[] }): ReactNode {
               <td>
                 {tests
                   ? 'A program that passes the tests'
-                  : abridged([answer, ...accepted].join(' | '))}
-                <div className="caption">{kind}</div>
+                  : abridged([answer, ...accepted].join(' | ') || solution)}
+                <div className="caption">{answer || tests ? kind : 'no answer to check'}</div>
               </td>
             </tr>
           ))}
