@@ -49,6 +49,8 @@ test.each([
 
   const { data, record } = await lengthen(page, /sums\.csv/);
   expect([data.questions.length, record.metrics.length]).toEqual([4, 7]);
+  const columns = page.getByRole('table', { name: 'Answers' }).getByRole('columnheader');
+  await expect.poll(() => columns.allTextContents()).toEqual(['Question', 'Now, step 6']);
 
   const parent = (await lengthen(page, label)).record;
   expect(parent.metrics[5]).toMatchObject(latest);
