@@ -140,7 +140,7 @@ export const FACTS_SETTINGS: Settings = {
 /** Chosen with SmolLM2-135M-Instruct on seed 0. */
 const BEHAVIOUR_SETTINGS: Settings = {
   task: 'behaviour',
-  steps: 12,
+  steps: 14,
   // A format's first token may be far outside the student's top K, where the tail would hide it.
   topK: null,
   questionsPerStep: 4,
@@ -149,9 +149,11 @@ const BEHAVIOUR_SETTINGS: Settings = {
   temperature: 0.7,
   learningRate: 0.002,
   warmupSteps: 0,
-  evalEvery: 12,
+  schedule: 'linear',
+  evalEvery: 14,
   evalQuestions: 16,
   evalSamples: 1,
+  kept: true,
 };
 
 /** The value of `examples` that needs no file. */
