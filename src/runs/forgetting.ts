@@ -13,18 +13,24 @@ export interface Forgetting {
 }
 
 /** Of the questions of a built-in set that the initial model got right, how many are still right. */
-export function keptCounts(step: StepMetrics | undefined, set: string): [now: number, known: number] {
+export function keptCounts(
+  step: StepMetrics | undefined,
+  set: string,
+): [now: number, known: number] {
   const { avgAtK = 0, known = 0 } = step?.evals?.[set] ?? {};
   return [Math.round(avgAtK * known) || 0, known];
 }
 
 /** At the latest evaluation. */
-export function forgetting(metrics: StepMetrics[], { rehearse }: RunConfig): Forgetting[] {
+export function forgetting(metrics: StepMetrics[], { rehearse, task }: RunConfig): Forgetting[] {
   const latest = metrics.findLast(({ evals }) => evals);
+  // A behaviour is meant for every prompt, so rehearsal would pull against it.
   const remedy =
-    rehearse === 'none'
-      ? 'Rehearsal prevents most of this: set rehearse to auto.'
-      : 'Rehearse more prompts a step, or lower the learning rate.';
+    task === 'behaviour'
+      ? 'Lower the learning rate, or take fewer steps.'
+      : rehearse === 'none'
+        ? 'Rehearsal prevents most of this: set rehearse to auto.'
+        : 'Rehearse more prompts a step, or lower the learning rate.';
   const accounts = {
     [KEPT]: (lost: number, known: number) => ({
       title: 'The model is forgetting.',
