@@ -81,6 +81,8 @@ export default defineConfig(({ mode }) => ({
           ...timeouts,
           name: 'e2e',
           ...filesOf('tests/e2e/**/*.test.ts', SLOW.e2e, mode),
+          // A busy page may take longer than the default second to do what is waited for.
+          expect: { poll: { timeout: 30_000 } },
           globalSetup: ['tests/e2e/serve-build.ts'],
           maxWorkers: 2,
           sequence: { groupOrder: 2 },

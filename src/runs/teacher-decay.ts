@@ -1,8 +1,7 @@
 // Notices that the teacher is getting worse, which comes before the student's fall.
 import { type Point, pointsOf } from '../experiments/curves.ts';
 import { type BranchSettings, type RunConfig, whyUnused } from '../settings/config.ts';
-import { TEACHER_SAMPLES } from '../train/evaluate.ts';
-import type { StepMetrics } from '../train/report/report.ts';
+import { type StepMetrics, TEACHER_SAMPLES } from '../train/report/report.ts';
 import type { RunRecord } from './record.ts';
 import { forksOf, latestConfig } from './settings-log.ts';
 

@@ -12,11 +12,13 @@ import { type Rollout, rollOut, type RolloutRequest, type StepContext } from './
 import { teacherPromptFor } from './batch/teacher-prompt.ts';
 import type { Policy } from './policy.ts';
 import type { StepTracker } from './report/progress.ts';
-import type { AnswerReport, Evaluation, Scores } from './report/report.ts';
+import {
+  type AnswerReport,
+  type Evaluation,
+  type Scores,
+  TEACHER_SAMPLES,
+} from './report/report.ts';
 import { isScoredByTeacher, teacherKl } from './teacher-kl.ts';
-
-/** The teacher's accuracy is a side figure, and gets no more samples of a question than this. */
-export const TEACHER_SAMPLES = 4;
 
 const share = (flags: boolean[]): number => mean(flags.map(Number));
 

@@ -63,8 +63,9 @@ const holdToReference: Loss = {
 async function automatic(context: Context, questions: RunQuestions, job: Job): Promise<Question[]> {
   const request = { policy: context.reference, job };
   const neighbours = await neighboursOf(context, questions.training ?? [], request);
-  const { heldOut, training = [], evals = {} } = questions;
-  const asked = [training, heldOut(context.config.evalQuestions), ...Object.values(evals)].flat();
+  const { training = [], evals = {} } = questions;
+  const heldOut = questions.heldOut(context.config.evalQuestions);
+  const asked = [training, heldOut, ...Object.values(evals)].flat();
   const taken = new Set(asked.map(identity));
   return [...neighbours, ...GENERAL_PROMPTS]
     .map((prompt) => ({ kind: 'short-answer', prompt, answer: '' }))

@@ -27,6 +27,9 @@ export interface Scores {
  */
 export const [KEPT, UNTAUGHT] = ['_kept', '_untaught'];
 
+/** The teacher's accuracy is a side figure, and gets no more samples of a question than this. */
+export const TEACHER_SAMPLES = 4;
+
 /** Its own scores are those on the held-out questions. */
 export interface Evaluation extends Scores {
   /** Mean success of the teacher on the samples that got feedback; null when none did. */

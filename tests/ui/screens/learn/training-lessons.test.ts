@@ -5,6 +5,7 @@ import { mean } from '../../../../src/common/lists.ts';
 import { teacherDecay } from '../../../../src/runs/teacher-decay.ts';
 import { resolveConfig } from '../../../../src/settings/config.ts';
 import { LESSONS } from '../../../../src/ui/screens/learn/lessons.ts';
+import { recordOf } from '../../../runs/records.ts';
 import { useBundledModel } from '../../../train/runs.ts';
 
 const bundled = useBundledModel();
@@ -69,9 +70,10 @@ test('decay: the teacher gets worse, the warning comes, and then the student fal
   expect(bestScore(reports)).toBeGreaterThan(first.metrics.avgAtK + 0.25);
   expect(last.metrics.avgAtK).toBeLessThan(bestScore(reports) - 0.1);
 
-  const config = resolveConfig(LESSONS.decay.settings);
   const upTo = (step) => reports.slice(0, step + 1);
-  const warned = scored(reports).find(({ step }) => teacherDecay(scored(upTo(step)), config));
+  const recordAt = (step) =>
+    recordOf(LESSONS.decay.settings, { metrics: upTo(step).map(({ metrics }) => metrics) });
+  const warned = scored(reports).find(({ step }) => teacherDecay(recordAt(step)));
   expect(warned.avgAtK).toBeGreaterThan(bestScore(upTo(warned.step)) - 0.1);
 });
 
