@@ -14,7 +14,10 @@ function trained(root, flags) {
   const out = join(scratchFolder(), 'run');
   const args = ['run', '-s', 'cli', '--', 'train', '--json', '--out', out, ...flags];
   const output = execFileSync('npm', args, { cwd: root, encoding: 'utf8', stdio: 'pipe' });
-  const lines = output.trim().split('\n').map((line) => JSON.parse(line));
+  const lines = output
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
   const checkpoint = unzipSync(readFileSync(join(out, 'run.sropsd')))['checkpoint.safetensors'];
   return { lines, checkpoint: Buffer.from(checkpoint) };
 }
@@ -27,7 +30,9 @@ function expectSame(flags) {
 }
 
 test.each([
-  ...['sr-opsd', 'sdpo', 'sdpo-rkl', 'opsd', 'grpo', 'grpo-on-policy'].map((each) => `--method=${each}`),
+  ...['sr-opsd', 'sdpo', 'sdpo-rkl', 'opsd', 'grpo', 'grpo-on-policy'].map(
+    (each) => `--method=${each}`,
+  ),
   '--preset=science --updates-per-batch=3 --reference-context=plain',
   '--preset=maths --questions-per-step=8',
   '--task=tools --distillation-weight=0.4 --updates-per-batch=2 --micro-batch-tokens=200',
