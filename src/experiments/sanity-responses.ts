@@ -4,7 +4,7 @@ import { groupBy } from '../common/lists.ts';
 import { deriveSeed } from '../common/random.ts';
 import { scoped } from '../common/scope.ts';
 import type { Question, Verdict } from '../tasks/task.ts';
-import { rollOut, type StepContext } from '../train/batch/rollouts.ts';
+import { rollOut, rolloutSampler, type StepContext } from '../train/batch/rollouts.ts';
 import { Policy } from '../train/policy.ts';
 import type { RolloutReport } from '../train/report/report.ts';
 
@@ -47,7 +47,7 @@ export function responsesBesideTeacher(
   return scoped(async (own) => {
     const request = {
       policy: own(Policy.initial(model.teacher ?? model)),
-      sampling: { temperature: config.temperature, topP: config.topP, topK: config.samplingTopK },
+      sampling: rolloutSampler(config),
       count: 1,
       seed: deriveSeed(config.seed, 'sanity'),
       job: new Job(signal),

@@ -1,6 +1,6 @@
 // What a response about a taught fact can get wrong, though it has the right answer in it.
 import { checkShortAnswer } from '../short-answer/check.ts';
-import { isMark, mentions, phraseOf, wordsOf } from '../short-answer/words.ts';
+import { mentions, phraseOf, wordsWithoutMarks } from '../short-answer/words.ts';
 import type { FactContext, Question, Verdict } from '../task.ts';
 import { wrong } from '../verdict.ts';
 
@@ -43,6 +43,6 @@ export function checkFact(question: Question, fact: FactContext, response: strin
   if (rival) return fault(`The response also gives ${rival}, which belongs to another fact.`);
   const subject = otherSubject(response, fact);
   if (subject) return fault(`The response is about ${subject}, and not about ${fact.name}.`);
-  const words = wordsOf(response).flatMap((word) => (isMark(word) ? [] : word.text));
+  const words = wordsWithoutMarks(response);
   return loops(words, phraseOf(question.answer)) ? fault('The response repeats itself.') : verdict;
 }

@@ -21,15 +21,16 @@ export function keptQuestions(training: readonly Question[], taught: Fact[] = []
   );
 }
 
-/** Whether `text` names the subject or the answer of any question that measures what is kept. */
-export function touchesKept(text: string): boolean {
-  const questions = [...realFacts().map((fact) => plainQuestion(fact, [])), ...generalQuestions()];
-  return questions.some(({ prompt, answer }) =>
-    [nameOf(prompt), ...(/^\p{Lu}/u.test(answer) ? [answer] : [])].some((name) =>
-      mentions(text, name),
-    ),
+let keptNames: string[] | undefined;
+
+const namesOfKept = (): string[] =>
+  [...realFacts().map((fact) => plainQuestion(fact, [])), ...generalQuestions()].flatMap(
+    ({ prompt, answer }) => [nameOf(prompt), ...(/^\p{Lu}/u.test(answer) ? [answer] : [])],
   );
-}
+
+/** Whether `text` names the subject or the answer of any question that measures what is kept. */
+export const touchesKept = (text: string): boolean =>
+  (keptNames ??= namesOfKept()).some((name) => mentions(text, name));
 
 /** The taught questions, asked about invented names that nothing was taught of. */
 export function untaughtPrompts(taught: Fact[], seed: number): string[] {

@@ -53,17 +53,18 @@ export function wordsOf(text: string): Word[] {
 
 export const isMark = ({ text }: Word): boolean => /^[,/;]$/.test(text);
 
+export const wordsWithoutMarks = (text: string): string[] =>
+  wordsOf(text).flatMap((word) => (isMark(word) ? [] : word.text));
+
 /** The words that an answer must be given in: without marks, or an article that opens it. */
 export function phraseOf(answer: string): string[] {
-  const words = wordsOf(answer).filter((word) => !isMark(word));
-  return words
-    .slice(words.length > 1 && ARTICLES.has(words[0].text) ? 1 : 0)
-    .map(({ text }) => text);
+  const words = wordsWithoutMarks(answer);
+  return words.slice(words.length > 1 && ARTICLES.has(words[0]) ? 1 : 0);
 }
 
 /** Whether `text` has the words of `phrase` in a row. */
 export function mentions(text: string, phrase: string): boolean {
-  const words = wordsOf(text).flatMap((word) => (isMark(word) ? [] : word.text));
+  const words = wordsWithoutMarks(text);
   const wanted = phraseOf(phrase).join(' ');
   return wanted !== '' && ` ${words.join(' ')} `.includes(` ${wanted} `);
 }

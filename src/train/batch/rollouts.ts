@@ -164,14 +164,16 @@ export interface Responses {
   ): Promise<Rollout[][]>;
 }
 
+export function rolloutSampler(config: RunConfig): SamplingSettings {
+  return { temperature: config.temperature, topP: config.topP, topK: config.samplingTopK };
+}
+
 export const sampledResponses: Responses = {
-  of(context, questions, { step, ...request }) {
-    const { temperature, topP, samplingTopK: topK, rolloutsPerQuestion, seed } = context.config;
-    return rollOut(context, questions, {
+  of: (context, questions, { step, ...request }) =>
+    rollOut(context, questions, {
       ...request,
-      sampling: { temperature, topP, topK },
-      count: rolloutsPerQuestion,
-      seed: deriveSeed(seed, 'rollouts', step),
-    });
-  },
+      sampling: rolloutSampler(context.config),
+      count: context.config.rolloutsPerQuestion,
+      seed: deriveSeed(context.config.seed, 'rollouts', step),
+    }),
 };
