@@ -11,7 +11,14 @@ import { BUNDLED_FOLDER, GRAPH, PAGE, readFolder, REPOSITORY, startHub } from '.
 import { scratchFolder } from '../hub/scratch.ts';
 import { runnableFixture } from '../support/runnable-fixture.ts';
 import { accessibilityFaults, overflowsSideways } from './site.ts';
-import { badgeText, press, type, waitForRollouts, waitForStatus } from './train-screen.ts';
+import {
+  chooseFolder,
+  badgeText,
+  press,
+  type,
+  waitForRollouts,
+  waitForStatus,
+} from './train-screen.ts';
 
 const SMALL = '#/train?v=1&questions-per-step=4&eval-questions=8&eval-samples=2';
 const PHONE = { viewport: { width: 390, height: 844 }, colorScheme: 'dark' } as const;
@@ -166,10 +173,8 @@ test('the menu suggests a Qwen3 export and settings for it without any request',
 test('a chosen folder trains, and after a reload a dropped one with external data loads', async () => {
   const { page, elsewhere } = await open(SMALL);
   await showTab(page, 'Folder');
-  const chooser = page.waitForEvent('filechooser');
-  await press(page, 'Choose a folder');
   const folder = scratchFolder(bundled);
-  await (await chooser).setFiles(folder);
+  await chooseFolder(page, folder);
   await press(page, 'Load');
   await loaded(page);
   await press(page, 'Step');

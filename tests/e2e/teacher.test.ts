@@ -6,7 +6,7 @@ import { BUNDLED_FOLDER, GRAPH, readFolder, startHub } from '../hub/mock-hub.ts'
 import { scratchFolder } from '../hub/scratch.ts';
 import { testLaunchOptions } from '../support/chromium.ts';
 import { accessibilityFaults, overflowsSideways } from './site.ts';
-import { badgeText, press, type, waitForRollouts } from './train-screen.ts';
+import { chooseFolder, badgeText, press, type, waitForRollouts } from './train-screen.ts';
 
 const SMALL = '#/train?v=1&questions-per-step=4&eval-questions=8&eval-samples=2';
 const CHECKPOINT = 'model.safetensors';
@@ -96,10 +96,8 @@ test('another tokenizer is refused before the download, and a folder takes its p
   expect(hub.rangesOf(GRAPH)).not.toContain(undefined);
 
   await showTab(page, 'Folder');
-  const chooser = page.waitForEvent('filechooser');
-  await press(page, 'Choose a folder');
   const folder = scratchFolder(bundled);
-  await (await chooser).setFiles(folder);
+  await chooseFolder(page, folder);
   await press(page, 'Load');
   await shown(page, 'Frozen. It takes about');
   await press(page, 'Step');

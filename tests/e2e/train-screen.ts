@@ -69,3 +69,10 @@ export async function download(page: Page, button: string): Promise<string> {
   await press(page, button);
   return (await started).path();
 }
+
+/** In the model dialog's Folder tab. */
+export async function chooseFolder(page: Page, folder: string): Promise<void> {
+  const chooser = page.waitForEvent('filechooser');
+  await press(page, 'Choose a folder');
+  await (await chooser).setFiles(folder);
+}

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readdirSync, symlinkSync, writeSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { cacheCommand } from '../../src/cli/commands/cache.ts';
 import { readExport } from '../../src/model/load/export.ts';
 import { readMetadata } from '../../src/model/load/metadata.ts';
@@ -8,7 +8,7 @@ import { diskBlob } from '../../src/node/disk-blob.ts';
 import { withModelFiles } from '../../src/node/open-model.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { BUNDLED_FOLDER, GRAPH, readFolder, REPOSITORY, startHub } from './mock-hub.ts';
-import { scratchFolder } from './scratch.ts';
+import { scratchFolder, useScratchCache } from './scratch.ts';
 
 const FIXTURES = 'tests/fixtures/models';
 
@@ -19,14 +19,8 @@ let hub;
 beforeEach(async () => {
   hub = await startHub(readFolder(BUNDLED_FOLDER));
   vi.stubEnv('HF_ENDPOINT', `${hub.url}/`);
-  vi.stubEnv('HF_TOKEN', '');
-  vi.stubEnv('SR_OPSD_CACHE', scratchFolder());
-  vi.spyOn(console, 'error').mockImplementation(() => {});
 });
-afterEach(() => {
-  vi.unstubAllEnvs();
-  vi.restoreAllMocks();
-});
+useScratchCache();
 
 async function expectReadable(source, graphPath) {
   const files = await modelFiles(source);

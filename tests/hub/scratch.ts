@@ -1,7 +1,7 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { onTestFinished } from 'vitest';
+import { afterEach, beforeEach, onTestFinished, vi } from 'vitest';
 
 /** A folder that holds `files` until the test ends. */
 export function scratchFolder(files: Record<string, string | Buffer> = {}): string {
@@ -12,4 +12,17 @@ export function scratchFolder(files: Record<string, string | Buffer> = {}): stri
     writeFileSync(join(folder, path), content);
   }
   return folder;
+}
+
+/** Gives each test an empty cache and no token, and catches what it says on standard error. */
+export function useScratchCache() {
+  beforeEach(() => {
+    vi.stubEnv('HF_TOKEN', '');
+    vi.stubEnv('SR_OPSD_CACHE', scratchFolder());
+    vi.spyOn(console, 'error').mockImplementation(() => {});
+  });
+  afterEach(() => {
+    vi.unstubAllEnvs();
+    vi.restoreAllMocks();
+  });
 }

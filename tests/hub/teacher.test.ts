@@ -1,25 +1,17 @@
-import { afterEach, beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { GRANITE_350M, SMOLLM2_1_7B, SMOLLM2_135M, SMOLLM2_360M } from '../../src/hub/pinned.ts';
 import { loadWithTeacher } from '../../src/hub/teacher.ts';
 import { peakBytes } from '../../src/model/footprint.ts';
 import { openModel } from '../../src/node/open-model.ts';
 import { resolveConfig } from '../../src/settings/config.ts';
 import { BUNDLED_FOLDER, GRAPH, readFolder, REPOSITORY, startHub } from './mock-hub.ts';
-import { scratchFolder } from './scratch.ts';
+import { useScratchCache } from './scratch.ts';
 
 const CHECKPOINT = 'model.safetensors';
 const TEACHER = `large/${CHECKPOINT}`;
 const bundled = readFolder(BUNDLED_FOLDER);
 
-beforeEach(() => {
-  vi.stubEnv('HF_TOKEN', '');
-  vi.stubEnv('SR_OPSD_CACHE', scratchFolder());
-  vi.spyOn(console, 'error').mockImplementation(() => {});
-});
-afterEach(() => {
-  vi.unstubAllEnvs();
-  vi.restoreAllMocks();
-});
+useScratchCache();
 
 const said = () => vi.mocked(console.error).mock.calls.join('\n');
 
