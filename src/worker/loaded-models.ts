@@ -8,6 +8,7 @@ import type { LoadedModel, LoadState, LoadStatus, ModelSource, RunRequest } from
 
 export interface OpenOptions {
   placement: Placement;
+  isTiny?: boolean;
   quantise: Quantisation | 'auto';
   teacherQuantise?: Quantisation | 'auto';
   signal: AbortSignal;

@@ -24,9 +24,9 @@ transferHandlers.set('throw', {
 const api: WorkerApi = {
   runs: proxy(
     new RunHost((source, options) => {
-      const isBundled = 'url' in source;
-      if (isBundled) void warmUpRuntime(options.placement);
-      return loadSource(source, options);
+      const isTiny = 'url' in source && !source.teacher;
+      if (isTiny) void warmUpRuntime(options.placement);
+      return loadSource(source, { ...options, isTiny });
     }),
   ),
   holdLock: (name) =>

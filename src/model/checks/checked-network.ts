@@ -16,8 +16,8 @@ import { checkFits, memoryOfGraph, spareRoom } from '../load/memory.ts';
 import type { ModelMetadata } from '../load/metadata.ts';
 import { Network } from '../network.ts';
 import { isTeacher, machineFor, type Pairing } from '../runtime/machine.ts';
-import type { Placement, Quantisation } from '../runtime/placement.ts';
-import { type NativeRuntime, onCpu, type Runtime, startRuntime } from '../runtime/runtime.ts';
+import type { Quantisation } from '../runtime/placement.ts';
+import { onCpu, type Runtime, type RuntimeOptions, startRuntime } from '../runtime/runtime.ts';
 import {
   adaptedLogits,
   checkDevice,
@@ -43,11 +43,7 @@ export interface LoadStage {
   done: number;
 }
 
-export interface OpenOptions {
-  placement: Placement;
-  /** WebGPU from outside a browser. */
-  nodeGpu?: GPU;
-  native?: NativeRuntime;
+export interface OpenOptions extends Omit<RuntimeOptions, 'modelBytes'> {
   /** For a model that is built from safetensors. */
   quantise?: Quantisation | 'auto';
   /** As a teacher, it is loaded without a backward pass. */
@@ -70,7 +66,7 @@ export interface CheckedNetwork {
   /** Set when the graph was built from safetensors. */
   quantisation?: Quantisation;
   checks: LoadChecks;
-  /** Rejects if a kernel is wrong. On a software adapter the load does not wait for it; a step does. */
+  /** Rejects if a kernel is wrong. In a tab whose model is on wasm, the load does not wait for it; a step does. */
   kernelsChecked: Promise<void>;
   /** An estimate of what training takes on the model's device. */
   memoryBytes: number;
@@ -148,7 +144,7 @@ export async function openCheckedNetwork(
   metadata: ModelMetadata,
   options: OpenOptions,
 ): Promise<CheckedNetwork> {
-  const { placement, nodeGpu, native, quantise = 'auto', thorough, limits } = options;
+  const { placement, nodeGpu, native, isTiny, quantise = 'auto', thorough, limits } = options;
   const { signal, onProgress, onNote, onPlanned } = options;
   const reach = async (stage: LoadStage['stage'], done: number): Promise<void> => {
     onProgress?.({ stage, done });
@@ -162,7 +158,7 @@ export async function openCheckedNetwork(
   const { graph, fingerprint, quantisation } = exported;
   await judging(files, () => refuseUnsupported(graph));
   const modelBytes = bytesOfConstants(graph);
-  const runtime = await startRuntime({ placement, nodeGpu, native, modelBytes });
+  const runtime = await startRuntime({ placement, nodeGpu, native, isTiny, modelBytes });
   const memoryBytes = memoryOfGraph(graph, limit);
   await judging(files, () => checkFits(files.name, memoryBytes, limit));
   // Once, for the device's plan and for that of its reference.
@@ -175,12 +171,12 @@ export async function openCheckedNetwork(
       ...limits,
     }),
   );
-  // It runs beside the load. A software adapter has only the loss, and takes seconds to compile it.
+  // It runs beside the load. In a tab whose model is on wasm, compiling the loss can take seconds.
   const { objectiveBackend } = runtime;
-  const isSoftware = !runtime.gpu && !nodeGpu;
+  const hasOnlyLoss = !runtime.gpu && !nodeGpu;
   const kernelsChecked =
     trains && objectiveBackend.name === 'webgpu'
-      ? checkKernels(objectiveBackend, plan.vocabulary, isSoftware ? ['the loss'] : undefined)
+      ? checkKernels(objectiveBackend, plan.vocabulary, hasOnlyLoss ? ['the loss'] : undefined)
       : Promise.resolve();
   kernelsChecked.catch(() => undefined);
   onPlanned?.(objectiveBackend, plan.vocabulary);
@@ -205,7 +201,7 @@ export async function openCheckedNetwork(
   // The runtime has its own copy of every weight.
   exported.release();
   try {
-    if (!isSoftware) await kernelsChecked;
+    if (!hasOnlyLoss) await kernelsChecked;
     const testing = new Job(signal, (done) => onProgress?.({ stage: 'testing', done }));
     // A wrong GPU should not be blamed on the export, nor a damaged export on the GPU.
     const ofDevice =

@@ -1,7 +1,7 @@
 // Where a model will run, and how much memory it may use there. Apart from the runtime, so that the
 // page can ask before a download.
 import { requestAdapter, summariseAdapter } from '../../gpu/adapter.ts';
-import type { DeviceReport } from './placement.ts';
+import { type DeviceReport, placeAutomatically } from './placement.ts';
 import type { RuntimeOptions } from './runtime.ts';
 
 const GIBIBYTE = 2 ** 30;
@@ -34,14 +34,16 @@ export async function machineFor({
   placement,
   nodeGpu,
   native,
+  isTiny,
 }: RuntimeOptions): Promise<MemoryLimit> {
   if (native) return { runsOn: 'native', memoryBytes: native.memoryBytes };
   const memoryBytes = await machineMemory();
   const mayUseGpu =
     placement === 'webgpu' ? !nodeGpu : placement === 'auto' && !import.meta.env.SSR;
   const adapter = mayUseGpu ? await requestAdapter() : null;
-  const isHardware = adapter && !summariseAdapter(adapter.info, adapter.features).software;
-  if (!mayUseGpu || (placement === 'auto' && !isHardware)) return { runsOn: 'wasm', memoryBytes };
+  const summary = adapter && summariseAdapter(adapter.info, adapter.features);
+  const runsOn = placement === 'auto' ? placeAutomatically(summary, isTiny).model : 'webgpu';
+  if (!mayUseGpu || runsOn === 'wasm') return { runsOn: 'wasm', memoryBytes };
   const gpu = adapter && {
     vendor: adapter.info.vendor,
     maxBufferSize: adapter.limits.maxBufferSize,

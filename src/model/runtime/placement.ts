@@ -1,3 +1,5 @@
+import type { AdapterSummary } from '../../gpu/adapter.ts';
+
 export const PLACEMENTS = ['auto', 'webgpu', 'cpu'] as const;
 
 /** Where the user asks for the work to run. */
@@ -23,4 +25,20 @@ export interface DeviceReport {
   threads: number;
   /** Why, in a sentence. */
   reason: string;
+}
+
+/** Where `auto` puts the model in a browser. The objective is in WGSL wherever there is an adapter. */
+export function placeAutomatically(
+  adapter: Pick<AdapterSummary, 'software'> | null,
+  isTiny = false,
+): { model: 'wasm' | 'webgpu'; reason: string } {
+  const onWasm = (reason: string): ReturnType<typeof placeAutomatically> => ({
+    model: 'wasm',
+    reason,
+  });
+  if (!adapter) return onWasm('WebGPU is not available, so everything runs on the CPU.');
+  if (adapter.software)
+    return onWasm('The GPU adapter is software, on which the model is slower than on wasm.');
+  if (isTiny) return onWasm('The model is so small that it is slower on a GPU than on wasm.');
+  return { model: 'webgpu', reason: 'A hardware GPU is available.' };
 }

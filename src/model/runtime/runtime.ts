@@ -5,7 +5,7 @@ import { cpuBackend } from '../../backend/cpu.ts';
 import { openWebGpuBackend, probeAdapter, type WebGpuBackend } from '../../backend/webgpu.ts';
 import { InputError } from '../../common/errors.ts';
 import type { Graph } from '../../onnx/format/graph.ts';
-import type { DeviceReport, Placement } from './placement.ts';
+import { type DeviceReport, placeAutomatically, type Placement } from './placement.ts';
 import { runtimeDevice } from './runtime-device.ts';
 
 type Ort = typeof OrtModule;
@@ -36,6 +36,8 @@ export interface RuntimeOptions {
   native?: NativeRuntime;
   /** The size of the first model's weights. The runtime fixes its threads when it starts. */
   modelBytes?: number;
+  /** As the bundled model is: a GPU takes longer to be handed its work than wasm takes to do it. */
+  isTiny?: boolean;
 }
 
 const WEBGPU_WASM = 'ort-wasm-simd-threaded.asyncify.wasm';
@@ -132,20 +134,17 @@ async function start(options: RuntimeOptions): Promise<Runtime> {
       'WebGPU was chosen, but there is no WebGPU adapter here. Set the back end to auto or cpu.',
     );
   }
-  if (!adapter)
-    return onWasm(cpuBackend, 'WebGPU is not available, so everything runs on the CPU.');
-  if (!adapter.software) return onWebGpu('A hardware GPU is available.');
-  return onWasm(
-    await openWebGpuBackend(),
-    'The GPU adapter is software, on which the model is slower than on wasm.',
-  );
+  const { model, reason } = placeAutomatically(adapter, options.isTiny);
+  if (model === 'webgpu') return onWebGpu(reason);
+  return onWasm(adapter ? await openWebGpuBackend() : cpuBackend, reason);
 }
 
 const started = new Map<string, Promise<Runtime>>();
 
 /** Started once for each placement and runtime. */
 export function startRuntime(options: RuntimeOptions): Promise<Runtime> {
-  const key = `${options.placement} ${Boolean(options.native)} ${Boolean(options.nodeGpu)}`;
+  const { placement, native, nodeGpu, isTiny } = options;
+  const key = [placement, ...[native, nodeGpu, placement === 'auto' && isTiny].map(Boolean)].join();
   let runtime = started.get(key);
   if (!runtime) {
     runtime = start(options);

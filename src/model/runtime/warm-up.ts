@@ -10,7 +10,7 @@ import { Session } from './session.ts';
  */
 export async function warmUpRuntime(placement: Placement): Promise<void> {
   try {
-    const runtime = await startRuntime({ placement });
+    const runtime = await startRuntime({ placement, isTiny: true });
     if (runtime.gpu) return;
     await (await Session.open(runtime, writeGraph(smallestGraph()), 'a graph')).release();
   } catch {
