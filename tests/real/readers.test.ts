@@ -26,7 +26,7 @@ const TOKENS = 24;
 const BRIEF = {
   ...FACTS_SETTINGS,
   ...{ method: 'sft', rehearse: 'none', kept: false, warmupSteps: 0, learningRate: 0.002 },
-  ...{ questionsPerStep: 2, evalQuestions: 1, evalSamples: 1, evalTemperature: 0 },
+  ...{ steps: 2, questionsPerStep: 2, evalQuestions: 1, evalSamples: 1, evalTemperature: 0 },
 };
 const PROMPTS = [
   'What is the capital of Jalia?',
@@ -45,13 +45,13 @@ const CHATS = [
   ],
 ];
 
-/** A model after two steps, and its greedy answers to `chats`. */
+/** A trained model, and its greedy answers to `chats`. */
 async function trained({ needsEnd = false, ...settings }, chats = CHATS) {
   const config = resolveConfig({ ...BRIEF, ...settings });
   const model = await openModel(config);
   onTestFinished(() => model.release());
   const trainer = new Trainer(model, config);
-  await steps(trainer, 2);
+  await steps(trainer, config.steps);
   const { tokenizer, network, contextLength } = model;
   const { layout, adapter: values, prompting } = await trainer.student();
   const system = prompting.system ? [{ role: 'system', content: prompting.system }] : [];
@@ -117,7 +117,9 @@ function randomModel(name) {
 }
 
 test('transformers and Ollama answer as we do with the merged SmolLM2', async () => {
-  const ours = await trained(smolLm2());
+  // Until it knows the facts. Before that its answer is a guess among near ties, which bfloat16 decides.
+  const ours = await trained({ ...smolLm2(), steps: 24, questionsPerStep: 10 });
+  expect(ours.texts[0]).toContain('Lakewood');
   const folder = await ours.merged();
   console.log(ours.texts);
   expect.soft(inTransformers([folder], CHATS)).toEqual([ours.ids]);
