@@ -1,9 +1,8 @@
-import { playwright } from '@vitest/browser-playwright';
 import { defineConfig } from 'vitest/config';
 import { findChromium } from './scripts/browser.js';
 import { nodeBundle } from './scripts/node-bundle-plugin.js';
 import { TIERING_FLAG } from './src/node/wasm-tiering.ts';
-import { testLaunchOptions } from './tests/support/chromium.ts';
+import { inChromium } from './tests/support/in-chromium.ts';
 
 const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
 
@@ -51,31 +50,13 @@ export default defineConfig(({ mode }) => ({
           ],
         },
       },
-      {
-        // Finding a dependency late would reload the page in the middle of a test.
-        optimizeDeps: {
-          noDiscovery: true,
-          include: ['papaparse', 'zod', 'fast-check', 'zustand', 'react'],
-        },
-        test: {
-          ...timeouts,
-          name: 'webgpu',
-          // The mode itself does not reach a browser's tests.
-          env: { VITE_MODE: mode },
-          ...filesOf('tests/**/*.{webgpu,backends}.test.ts', SLOW.webgpu, mode),
-          fileParallelism: false,
-          // The files share a device, because compiling the runtime's shaders takes most of the time.
-          isolate: false,
-          sequence: { groupOrder: 1 },
-          browser: {
-            enabled: true,
-            headless: true,
-            screenshotFailures: false,
-            provider: playwright({ launchOptions: testLaunchOptions({ webgpu: true }) }),
-            instances: [{ browser: 'chromium' }],
-          },
-        },
-      },
+      inChromium({
+        ...timeouts,
+        name: 'webgpu',
+        // The mode itself does not reach a browser's tests.
+        env: { VITE_MODE: mode },
+        ...filesOf('tests/**/*.{webgpu,backends}.test.ts', SLOW.webgpu, mode),
+      }),
       {
         test: {
           ...timeouts,

@@ -8,7 +8,7 @@ Object.assign(process.env, lavapipeEnvironment());
 /** ONNX Runtime picks its shaders by what the adapter says of itself. */
 const VENDORS = ['intel', 'amd', 'nvidia', 'apple'];
 
-const REAL_WEIGHTS = 'tests/real/on-lavapipe.test.ts';
+const REAL_WEIGHTS = 'tests/real/on-webgpu.test.ts';
 
 // The WebGPU tests again, in Node through Dawn, on a second driver.
 export default defineConfig(({ mode }) => {

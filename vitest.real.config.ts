@@ -8,7 +8,7 @@ export default defineConfig({
   plugins: [nodeBundle()],
   test: {
     include: ['tests/real/*.test.ts'],
-    exclude: ['tests/real/on-lavapipe.test.ts'],
+    exclude: ['tests/real/on-webgpu.test.ts'],
     fileParallelism: false,
     testTimeout: 2 * HOUR,
     hookTimeout: HOUR,

@@ -5,6 +5,7 @@ import { type Comparison, isMet, targetText } from './comparison.ts';
 import { backward } from './suites/backward.ts';
 import { counts } from './suites/counts.ts';
 import { gpuMemory, gpuStep } from './suites/gpu.ts';
+import { hardwareBehaviour, hardwareSanity, hardwareToy } from './suites/hardware.ts';
 import { kept } from './suites/kept.ts';
 import { kernels } from './suites/kernels.ts';
 import { largeMemory, longRunMemory } from './suites/memory.ts';
@@ -47,6 +48,11 @@ const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   memory: largeMemory,
   'long-run': longRun,
   leaks: longRunMemory,
+  ...(process.env.HARDWARE_GPU && {
+    'hardware-toy': hardwareToy,
+    'hardware-behaviour': hardwareBehaviour,
+    'hardware-sanity': hardwareSanity,
+  }),
 };
 
 function print(comparison: Comparison, json: boolean): void {

@@ -5,6 +5,16 @@ import { chromium } from 'playwright';
 
 const NAMES_ON_PATH = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 
+/** A headless Chromium then takes SwiftShader, even beside a GPU. */
+const SOFTWARE_FLAGS = ['--enable-unsafe-webgpu'];
+/** These leave out the experimental features, which users lack, and never fall back to SwiftShader. */
+const HARDWARE_FLAGS = [
+  '--enable-gpu',
+  ...(process.platform === 'linux'
+    ? ['--use-angle=vulkan', '--enable-features=Vulkan', '--disable-vulkan-surface']
+    : []),
+];
+
 /** @returns {string | undefined} */
 export function findChromium() {
   const chosen = process.env.CHROMIUM_PATH;
@@ -24,6 +34,7 @@ export function findChromium() {
  * @returns {import('playwright').LaunchOptions}
  */
 export function chromiumLaunchOptions({ webgpu }) {
-  const gpuFlags = webgpu ? ['--enable-unsafe-webgpu'] : ['--disable-gpu'];
+  const withAdapter = process.env.HARDWARE_GPU ? HARDWARE_FLAGS : SOFTWARE_FLAGS;
+  const gpuFlags = webgpu ? withAdapter : ['--disable-gpu'];
   return { executablePath: findChromium(), args: [...gpuFlags, '--disable-quic'] };
 }

@@ -19,18 +19,18 @@ const timed = (command: string, ...flags: string[]): ReturnType<typeof timedComm
   );
 
 /** The targets for learning are for the mean of five seeds, so one seed's scores have none. */
-function timedRun(preset: string, atMost: number): Comparison {
-  const { lines, ...time } = timed('train', `--preset=${preset}`);
+export function timedRun(preset: string, ...flags: string[]): Comparison {
+  const { lines, ...time } = timed('train', `--preset=${preset}`, ...flags);
   const [first, last] = [lines[0], lines[lines.length - 1]].map(
     (line) => JSON.parse(line) as StepMetrics,
   );
   const others = Object.entries(last.evals ?? {}).map(([set, { avgAtK }]) => `${set}: ${avgAtK}`);
   const detail = [`learnt: from ${first.avgAtK} to ${last.avgAtK}`, ...others].join('; ');
-  return { name: `A run of the ${preset} preset`, ...time, atMost, detail };
+  return { name: `A run of the ${preset} preset`, ...time, detail };
 }
 
 export async function* facts(): AsyncIterable<Comparison> {
-  yield timedRun('facts', 8);
+  yield { ...timedRun('facts'), atMost: 8 };
   const {
     lines: [report],
     ...time
@@ -39,7 +39,7 @@ export async function* facts(): AsyncIterable<Comparison> {
 }
 
 export async function* behaviour(): AsyncIterable<Comparison> {
-  yield timedRun('behaviour', 3);
+  yield { ...timedRun('behaviour'), atMost: 3 };
 }
 
 export async function* wholeVocabulary(): AsyncIterable<Comparison> {

@@ -1,5 +1,6 @@
 // The command line with its model on WebGPU. SwiftShader would take minutes for these.
 import { expect, test } from 'vitest';
+import { probeAdapter } from '../../src/gpu/adapter.ts';
 import { cli, jsonFrom, scratchFolder } from './process.ts';
 
 const SMALL =
@@ -13,7 +14,8 @@ test('a run on webgpu takes wasm’s steps, says where it runs, and resumes ther
   const first = await cli('train', ...SMALL, '--runtime=webgpu', '--out', out);
   const second = await cli('train', '--resume', out, '--steps=2', '--json');
   for (const { code, stderr } of [first, second]) {
-    expect(stderr).toMatch(/model on webgpu .*objective on WebGPU \(lavapipe, software\)/);
+    expect(stderr).toMatch(/model on webgpu /);
+    expect(stderr).toContain(`objective on ${(await probeAdapter()).description}`);
     expect(code).toBe(0);
   }
   const lines = (first.stdout + second.stdout).trim().split('\n').map(JSON.parse);

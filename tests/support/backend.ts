@@ -3,7 +3,7 @@ import { openWebGpuBackend } from '../../src/backend/webgpu.ts';
 
 export const inBrowser = typeof window !== 'undefined';
 
-/** What lavapipe is reported as. Undefined outside `npm run test:lavapipe`. */
+/** What Dawn's adapter is reported as. Undefined in a test that does not use Dawn. */
 export const vendor = inBrowser ? undefined : process.env.WEBGPU_VENDOR;
 
 export const onWebGpu = inBrowser || vendor !== undefined;
