@@ -3,7 +3,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { Random } from '../../src/common/random.ts';
 import { decodingError } from '../../src/model/checks/check-decoding.ts';
-import { gradientError } from '../../src/model/checks/check-gradient.ts';
+import { GRADIENT_TOLERANCE, gradientError } from '../../src/model/checks/check-gradient.ts';
 import { openCheckedNetwork } from '../../src/model/checks/checked-network.ts';
 import { readExport } from '../../src/model/load/export.ts';
 import { readMetadata } from '../../src/model/load/metadata.ts';
@@ -94,6 +94,15 @@ test.each(isBrief ? [CASES[1]] : CASES)('%s', async (_, name, change) => {
   // On WebGPU the load has made these checks.
   expect(checks.decoding?.error ?? (await decodingError(network))).toBeLessThan(1e-4);
   expect(checks.gradient?.error ?? (await gradientError(network))).toBeLessThan(3e-3);
+});
+
+test('a model whose activations are often clipped passes the check of its gradient', async () => {
+  const { network } = await openChanged('gemma3-genai08-fp32', (builder, node) => {
+    if (!node.op.startsWith('SkipSimplified')) return undefined;
+    const clipped = (value) => builder.op('Clip', [value, builder.scalar(-2), builder.scalar(2)]);
+    return { ...node, inputs: [...node.inputs.slice(0, 2).map(clipped), ...node.inputs.slice(2)] };
+  });
+  expect(await gradientError(network)).toBeLessThan(GRADIENT_TOLERANCE);
 });
 
 test.each([

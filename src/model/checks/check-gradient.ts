@@ -13,6 +13,8 @@ export const GRADIENT_TOLERANCE = 0.03;
 /** How far a step moves the logits, as a share of the largest: between curvature and rounding. */
 const LOGIT_CHANGE = 0.005;
 const TRIAL_STEP = 0.01;
+/** A step may cross the corners of a Clip. A shorter one crosses fewer, while a wrong slope stays wrong. */
+const STEP_SHARES = [1, 1 / 4, 1 / 16];
 
 function dot(a: Float32Array, b: Float32Array): number {
   return a.reduce((total, value, i) => total + value * b[i], 0);
@@ -69,9 +71,13 @@ export async function gradientError(network: Network, directions = 4): Promise<n
   const errors: number[] = [];
   for (let i = 0; i < directions; i++) {
     const direction = randomDirection();
-    const ahead = dot(await logitsAt(direction, step), logitGradient);
-    const behind = dot(await logitsAt(direction, -step), logitGradient);
-    errors.push(Math.abs((ahead - behind) / (2 * step) - dot(gradient, direction)) / typicalSlope);
+    for (const length of STEP_SHARES.map((share) => share * step)) {
+      const ahead = dot(await logitsAt(direction, length), logitGradient);
+      const behind = dot(await logitsAt(direction, -length), logitGradient);
+      const slope = (ahead - behind) / (2 * length);
+      errors[i] = Math.abs(slope - dot(gradient, direction)) / typicalSlope;
+      if (errors[i] <= GRADIENT_TOLERANCE) break;
+    }
   }
   return maximum(errors);
 }
