@@ -79,7 +79,9 @@ test('SmolLM2-1.7B takes a step at 4 bits, and its teacher reads the fact', asyn
 
 test('SmolLM2-360M teaches SmolLM2-135M, with the logits of transformers', async () => {
   const [student, teacherModel] = [SMOLLM2_135M, SMOLLM2_360M].map(checkpointFolder);
-  const config = resolveConfig({ ...BRIEF, model: student, teacherModel, evalTemperature: 0 });
+  // The manual's wording for this teacher.
+  const teacherPrompt = '{feedback} {question} Answer in one sentence.';
+  const config = resolveConfig({ ...BRIEF, model: student, teacherModel, teacherPrompt });
   const model = await openModel(config);
   onTestFinished(() => model.release());
   const { network, quantisation, checks } = model.teacher!;
