@@ -9,7 +9,11 @@ const timeouts = { testTimeout: 300_000, hookTimeout: 300_000 };
 /** `npm run test:quick` leaves out what starts processes or Python, trains to the end, or is long. */
 const NOT_QUICK = ['bundled', 'cli', 'sandbox', 'hub', 'ui/screens/learn']
   .map((folder) => `tests/${folder}/**`)
-  .concat('tests/**/*.backends.test.ts', 'tests/**/{trained-export,formats,linear}.test.ts');
+  .concat(
+    'tests/**/*.backends.test.ts',
+    'tests/**/{trained-export,formats,linear}.test.ts',
+    'tests/library/types.test.ts',
+  );
 
 /** Each takes a minute or two in Chromium. They are `npm run test:slow`, which CI runs too. */
 const SLOW = {

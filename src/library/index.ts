@@ -2,7 +2,7 @@
 export { InputError } from '../common/errors.ts';
 export type { Checker } from '../tasks/checkers/own.ts';
 export type { Question } from '../tasks/task.ts';
-export type { LossModule } from '../train/losses/own.ts';
+export type { LossModule } from '../train/losses/loss-module.ts';
 export type { StepMetrics, StepReport } from '../train/report/report.ts';
 export { loadModel } from './model.ts';
 export { objective } from './objective.ts';

@@ -1,5 +1,3 @@
-import type { AdapterSummary } from '../../gpu/adapter.ts';
-
 export const PLACEMENTS = ['auto', 'webgpu', 'cpu'] as const;
 
 /** Where the user asks for the work to run. */
@@ -29,7 +27,7 @@ export interface DeviceReport {
 
 /** Where `auto` puts the model in a browser. The objective is in WGSL wherever there is an adapter. */
 export function placeAutomatically(
-  adapter: Pick<AdapterSummary, 'software'> | null,
+  adapter: { software: boolean } | null,
   isTiny = false,
 ): { model: 'wasm' | 'webgpu'; reason: string } {
   const onWasm = (reason: string): ReturnType<typeof placeAutomatically> => ({

@@ -4,44 +4,11 @@ import { InputError, messageOf } from '../../common/errors.ts';
 import { sum } from '../../common/lists.ts';
 import type { RunConfig } from '../../settings/config.ts';
 import { lossShares } from '../../settings/methods.ts';
-import type { Question } from '../../tasks/task.ts';
 import { brief } from '../../tasks/verdict.ts';
 import type { Example } from '../batch/examples.ts';
 import type { StepContext } from '../batch/rollouts.ts';
 import { wrongGradient } from './check-gradient.ts';
-
-/** One token of a response. Each distribution is log-probabilities of `candidates`, and then of any tail. */
-export interface LossPosition {
-  student: Float64Array;
-  teacher: Float64Array;
-  reference: Float64Array;
-  target: Float64Array;
-  /** Token ids. */
-  candidates: readonly number[];
-  /** The id that was sampled. */
-  token: number;
-  rho: number;
-}
-
-/** Each array has an entry for every token. */
-export interface WeightedResponse {
-  question: Question;
-  correct: boolean;
-  reward: number;
-  tokens: string[];
-  loss: number[];
-  entropy: number[];
-  studentLogProbs: number[];
-  /** Absent where there is no teacher. */
-  teacherLogProbs?: number[];
-}
-
-export interface LossModule {
-  /** In place of the divergence. The gradient is by each entry of `student`. */
-  loss?: (position: LossPosition) => { loss: number; gradient: ArrayLike<number> };
-  /** Multiplies each token's loss. No gradient flows through it. */
-  weights?: (response: WeightedResponse) => ArrayLike<number>;
-}
+import type { LossModule } from './loss-module.ts';
 
 export interface OwnLoss {
   divergence?: RowDivergence;
