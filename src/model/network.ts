@@ -66,6 +66,8 @@ export class Network {
   readonly budgets: Budgets;
   readonly footprint: Footprint;
   readonly head: Head;
+  /** Whether it clips values, so that its slope jumps where one reaches a bound. */
+  readonly hasCorners: boolean;
   /** What recorded decoding has shown on this device. After a fault it is not tried again. */
   readonly recording: { fault?: string; checkedRows: Set<number> } = { checkedRows: new Set() };
   private readonly saved: string[];
@@ -96,6 +98,9 @@ export class Network {
       plan.width,
       plan.vocabulary,
       runtime.gpu,
+    );
+    this.hasCorners = plan.forward.some(({ nodes }) =>
+      nodes.some(({ op }) => op === 'Clip' || op === 'Relu'),
     );
     this.saved = plan.saved;
     this.passedOn = new Set(plan.forward.flatMap((graph) => graph.inputs));

@@ -13,8 +13,8 @@ export const GRADIENT_TOLERANCE = 0.03;
 /** How far a step moves the logits, as a share of the largest: between curvature and rounding. */
 const LOGIT_CHANGE = 0.005;
 const TRIAL_STEP = 0.01;
-/** A step may cross the corners of a Clip. A shorter one crosses fewer, while a wrong slope stays wrong. */
-const STEP_SHARES = [1, 1 / 4, 1 / 16];
+/** A shorter step crosses fewer corners, while a wrong slope stays wrong. It has more rounding, too. */
+const STEPS_AMONG_CORNERS = [1, 1 / 4, 1 / 16];
 
 function dot(a: Float32Array, b: Float32Array): number {
   return a.reduce((total, value, i) => total + value * b[i], 0);
@@ -68,14 +68,15 @@ export async function gradientError(network: Network, directions = 4): Promise<n
 
   const trialChange = relativeError(await logitsAt(randomDirection(), TRIAL_STEP), logits);
   const step = Math.min(0.1, (TRIAL_STEP * LOGIT_CHANGE) / trialChange);
-  const errors: number[] = [];
+  const lengths = (network.hasCorners ? STEPS_AMONG_CORNERS : [1]).map((share) => share * step);
+  const errors = Array<number>(directions).fill(Infinity);
   for (let i = 0; i < directions; i++) {
     const direction = randomDirection();
-    for (const length of STEP_SHARES.map((share) => share * step)) {
+    for (const length of lengths) {
       const ahead = dot(await logitsAt(direction, length), logitGradient);
       const behind = dot(await logitsAt(direction, -length), logitGradient);
       const slope = (ahead - behind) / (2 * length);
-      errors[i] = Math.abs(slope - dot(gradient, direction)) / typicalSlope;
+      errors[i] = Math.min(errors[i], Math.abs(slope - dot(gradient, direction)) / typicalSlope);
       if (errors[i] <= GRADIENT_TOLERANCE) break;
     }
   }

@@ -21,15 +21,18 @@ test('logits that differ from the untouched export’s stop the load', async () 
   );
 });
 
-test('finite differences catch a wrong gradient rule', async () => {
-  const rule = RULES.get.bind(RULES);
-  vi.spyOn(RULES, 'get').mockImplementation((op) =>
-    rule(op === 'RotaryEmbedding' ? 'Identity' : op),
-  );
-  const { network } = await openFixture('qwen3-onnx-community');
-  expect(await gradientError(network)).toBeGreaterThan(0.1);
-  await network.release();
-});
+test.each(['qwen3-onnx-community', 'gemma3-clipped-int4-fp16'])(
+  'finite differences catch a wrong gradient rule in %s',
+  async (name) => {
+    const rule = RULES.get.bind(RULES);
+    vi.spyOn(RULES, 'get').mockImplementation((op) =>
+      rule(op === 'RotaryEmbedding' ? 'Identity' : op),
+    );
+    const { network } = await openFixture(name);
+    expect(await gradientError(network)).toBeGreaterThan(0.1);
+    await network.release();
+  },
+);
 
 test('Qwen3-0.6B fits on wasm in 4 bits, and is refused in floats', () => {
   const fits = (precision, fileBytes) => () =>
