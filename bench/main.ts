@@ -48,7 +48,7 @@ const SUITES: Record<string, () => AsyncIterable<Comparison>> = {
   memory: largeMemory,
   'long-run': longRun,
   leaks: longRunMemory,
-  ...(process.env.HARDWARE_GPU && {
+  ...(process.env.HARDWARE_GPU === '1' && {
     'hardware-toy': hardwareToy,
     'hardware-behaviour': hardwareBehaviour,
     'hardware-sanity': hardwareSanity,

@@ -34,7 +34,7 @@ export function findChromium() {
  * @returns {import('playwright').LaunchOptions}
  */
 export function chromiumLaunchOptions({ webgpu }) {
-  const withAdapter = process.env.HARDWARE_GPU ? HARDWARE_FLAGS : SOFTWARE_FLAGS;
+  const withAdapter = process.env.HARDWARE_GPU === '1' ? HARDWARE_FLAGS : SOFTWARE_FLAGS;
   const gpuFlags = webgpu ? withAdapter : ['--disable-gpu'];
   return { executablePath: findChromium(), args: [...gpuFlags, '--disable-quic'] };
 }

@@ -46,6 +46,7 @@ export async function* hardwareSanity(): AsyncIterable<Comparison> {
 
 /** `auto` should never be much slower than a choice that the user could have made. */
 export async function* hardwareToy(): AsyncIterable<Comparison> {
+  await hardwareAdapter();
   const site = await serveBuild();
   try {
     const backends = ['auto', 'webgpu', 'cpu'];
@@ -59,7 +60,6 @@ export async function* hardwareToy(): AsyncIterable<Comparison> {
           badges[side] = (await badgeText(tab)).replace(/\s+/g, ' ');
         });
       }
-      if (badges[1].includes('software')) throw new Error('This suite needs a hardware GPU.');
     }
     for (const side of [1, 2]) {
       const ratio = timeRatio([times[0], times[side]].map(timingOf));

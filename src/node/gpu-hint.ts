@@ -25,7 +25,7 @@ export async function idleGpuHint(): Promise<string | undefined> {
       new Set(),
     );
     if (software) return undefined;
-    return `This machine has a GPU that the model is not using: ${description}. To use it, add --runtime webgpu.`;
+    return `This machine has a GPU that the model is not using: ${description}. To use it, add --runtime webgpu. A small model may be faster without it.`;
   } catch {
     // Without Dawn or an adapter there is nothing to offer.
     return undefined;

@@ -83,12 +83,12 @@ export const SETTINGS = {
   }),
   backend: choice('auto', PLACEMENTS, {
     label: 'Back end',
-    help: 'Where the work runs. auto uses the GPU where that is faster. webgpu and cpu use only that device, or stop.',
+    help: 'Where the work runs. On the page, auto puts a real model on the GPU, and webgpu and cpu use only that device, or stop. In Node, this places only the objective.',
     group: 'run',
   }),
   runtime: choice('auto', RUNTIME_CHOICES, {
     label: 'Runtime in Node',
-    help: 'What runs the model in Node. auto uses the native CPU runtime, except for the bundled model. webgpu uses your GPU, or stops. The page ignores this.',
+    help: 'What runs the model in Node. auto uses the native CPU runtime, except for the bundled model. webgpu uses your GPU, or else a very slow software adapter. The page ignores this.',
     group: 'run',
     added: 1,
   }),
