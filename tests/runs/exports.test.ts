@@ -106,6 +106,20 @@ test('a heat map of three axes has the last across, and one of a single axis has
   expect(mapOf({ steps: [1, 2] }).cells.map(({ length }) => length)).toEqual([2]);
 });
 
+test.each([
+  ['none', false],
+  ['auto', true],
+])('with rehearse %s, that a caption names the rehearsal’s weight is %s', (rehearse, isNamed) => {
+  const study = experimentStudy(
+    'entropy',
+    { rehearse, rehearsalWeight: 5 },
+    { seeds: 1, rates: [0.01] },
+  );
+  const { results } = drive([study], () => 0.5);
+  const [{ caption }] = studyTables(study, summarise(study, results), 'tiny');
+  expect(caption.includes('rehearsal-weight 5')).toBe(isNamed);
+});
+
 test('an unfinished table says how many seeds each row has, and how it was made', () => {
   const study = experimentStudy('entropy', { topK: 5 }, { seeds: 2, rates: [0.001, 0.01] });
   const { results } = drive(

@@ -18,7 +18,7 @@ import {
   measureOf,
   type Row,
 } from '../../experiments/summary.ts';
-import type { SettingKey } from '../../settings/config.ts';
+import { type SettingKey, whyUnused } from '../../settings/config.ts';
 import { METHODS, samplesRollouts } from '../../settings/methods.ts';
 import { changedKeys, describeSetting } from '../labels.ts';
 import { formatChance, formatEstimate, formatMeasure, MISSING } from './numbers.ts';
@@ -27,11 +27,12 @@ import type { Table } from './table.ts';
 /** The caption or a column gives these in its own words. */
 const STATED: SettingKey[] = ['model', 'task', 'data', 'method', 'steps', 'seed', 'learningRate'];
 
-/** The settings that were changed from their defaults, other than by a row itself. */
+/** The settings that were changed from their defaults, other than by a row itself, and that some row uses. */
 function changedSettings({ variants, varied, baseline }: Study): string[] {
   const { config } = variants.find(({ label }) => label === baseline?.label) ?? variants[0];
   return changedKeys(config)
     .filter((key) => !STATED.includes(key) && !varied.includes(key))
+    .filter((key) => variants.some((variant) => !whyUnused(key, variant.config)))
     .map((key) => describeSetting(config, key));
 }
 
