@@ -30,9 +30,8 @@ function observe(prototype, name, watch) {
   };
 }
 
-/** Collects the top-K ids at each position of the responses that `backend` scores. */
-function recordCandidates(backend) {
-  const rows = [];
+/** Collects in `rows` the top-K ids at each position of the responses that `backend` scores. */
+function recordCandidates(backend, rows) {
   const distill = backend.distill.bind(backend);
   backend.distill = async (input, settings) => {
     const logits = await backend.download(input.student);
@@ -85,14 +84,22 @@ export async function open(
     }));
   };
 
+  const scored = [];
+  let candidatesOf;
+
   const { devices, checks, memoryBytes } = model;
   return {
     about: { devices, checks, memoryBytes, config, sites, offsets },
     async step(withCandidates = false) {
-      const candidatesOf = withCandidates ? recordCandidates(model.objectiveBackend) : () => [];
+      scored.length = 0;
+      if (withCandidates) candidatesOf ??= recordCandidates(model.objectiveBackend, scored);
       const { metrics } = await trainer.step(undefined, { evaluates: false, onExamples });
       const { sequences } = latest;
-      return { metrics, sequences, candidates: sequences.flatMap(candidatesOf) };
+      return {
+        metrics,
+        sequences,
+        candidates: withCandidates ? sequences.flatMap(candidatesOf) : [],
+      };
     },
     /** The latest step's gradient, or its student or teacher from before the update. */
     async vector(name) {

@@ -96,7 +96,8 @@ test.each([
 
   const steps = [];
   for (let step = 0; step < STEPS; step++) {
-    steps.push(await timed(`step ${step}`, `run.step(${step === STEPS - 1})`));
+    // Each reads the logits back: Chromium keeps the memory of the first such read, which would pass for a leak.
+    steps.push(await timed(`step ${step}`, 'run.step(true)'));
   }
   for (const { metrics, sequences } of steps) {
     expect(sequences.map(({ prompt, response }) => [prompt.length, response.length])).toEqual(
