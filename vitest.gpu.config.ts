@@ -1,6 +1,6 @@
 import { defineConfig } from 'vitest/config';
-import { TIERING_FLAG } from './src/node/wasm-tiering.ts';
 import { inChromium } from './tests/support/in-chromium.ts';
+import { dawnTests, throughDawn } from './tests/support/through-dawn.ts';
 
 process.env.HARDWARE_GPU = '1';
 
@@ -21,20 +21,12 @@ export default defineConfig(({ mode }) => ({
         exclude: ['tests/sandbox/**'],
         env: { VITE_MODE: 'real' },
       }),
-      {
-        test: {
-          ...common,
-          name: 'dawn',
-          include: [
-            'tests/**/*.{webgpu,backends,lavapipe}.test.ts',
-            ...(mode === 'real' ? ['tests/real/on-webgpu.test.ts'] : []),
-          ],
-          // These are about the browser, and use no GPU.
-          exclude: ['tests/sandbox/**', 'tests/model/release.webgpu.test.ts'],
-          env: { WEBGPU_VENDOR: 'hardware', VITE_MODE: 'real' },
-          execArgv: [TIERING_FLAG],
-        },
-      },
+      throughDawn({
+        ...common,
+        name: 'dawn',
+        include: dawnTests(mode),
+        env: { WEBGPU_VENDOR: 'hardware', VITE_MODE: 'real' },
+      }),
     ],
   },
 }));
